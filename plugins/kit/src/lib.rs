@@ -1,0 +1,1 @@
+//! What every Basilar plugin shares.

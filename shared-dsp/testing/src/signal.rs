@@ -1,0 +1,82 @@
+//! Generated signals, the same on every run.
+
+use std::f64::consts::TAU;
+
+fn samples_in(rate_hz: u32, seconds: f32) -> usize {
+    (f64::from(rate_hz) * f64::from(seconds)).round() as usize
+}
+
+/// A signal given as a function of time in seconds.
+pub fn of_time(rate_hz: u32, seconds: f32, mut value: impl FnMut(f64) -> f64) -> Vec<f32> {
+    (0..samples_in(rate_hz, seconds)).map(|n| value(n as f64 / f64::from(rate_hz)) as f32).collect()
+}
+
+pub fn sine(rate_hz: u32, seconds: f32, hz: f32, amplitude: f32) -> Vec<f32> {
+    of_time(rate_hz, seconds, |time| f64::from(amplitude) * (TAU * f64::from(hz) * time).sin())
+}
+
+/// Gaussian white noise.
+pub fn white_noise(rate_hz: u32, seconds: f32, rms: f32, seed: u64) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    of_time(rate_hz, seconds, |_| {
+        f64::from(rms) * (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos()
+    })
+}
+
+/// Noise that falls 3 dB an octave above 20 Hz.
+pub fn pink_noise(rate_hz: u32, seconds: f32, rms: f32, seed: u64) -> Vec<f32> {
+    let mut noise = white_noise(rate_hz, seconds, 1.0, seed);
+    let mut planner = realfft::RealFftPlanner::new();
+    let forward = planner.plan_fft_forward(noise.len());
+    let mut spectrum = forward.make_output_vec();
+    forward.process(&mut noise, &mut spectrum).unwrap();
+    for (bin, value) in spectrum.iter_mut().enumerate() {
+        *value /= (bin as f32 / seconds).max(20.0).sqrt();
+    }
+    planner.plan_fft_inverse(noise.len()).process(&mut spectrum, &mut noise).unwrap();
+    scaled(&noise, rms / crate::measure::power(&noise).sqrt() as f32)
+}
+
+/// Plucked notes of six harmonics, one every `note_seconds`, going round `pitches_hz`.
+pub fn melody(rate_hz: u32, seconds: f32, pitches_hz: &[f64], note_seconds: f64, amplitude: f32) -> Vec<f32> {
+    of_time(rate_hz, seconds, |time| {
+        let (note, age) = ((time / note_seconds) as usize, time % note_seconds);
+        let pitch_hz = pitches_hz[note % pitches_hz.len()];
+        let envelope = (age / 0.005).min(1.0) * ((note_seconds - age) / 0.02).min(1.0) * (-2.0 * age).exp();
+        let orders = (1..=6).map(f64::from).filter(|order| order * pitch_hz < 0.45 * f64::from(rate_hz));
+        let tone: f64 = orders.map(|order| (TAU * order * pitch_hz * age).sin() / (order * order)).sum();
+        f64::from(amplitude) * envelope * tone
+    })
+}
+
+/// A little of everything: bass and a tune in the centre, a part on each side, kicks, and unrelated hiss in each
+/// channel. Channels after the second repeat the sides.
+pub fn band(rate_hz: u32, seconds: f32, channels: usize) -> Vec<Vec<f32>> {
+    let kicks = of_time(rate_hz, seconds, |time| {
+        let age = time % 0.5;
+        0.2 * (-30.0 * age).exp() * (TAU * (50.0 * age + 1.5 * (1.0 - (-40.0 * age).exp()))).sin()
+    });
+    let centre = sum(&[
+        &melody(rate_hz, seconds, &[55.0, 73.4, 49.0], 0.5, 0.2),
+        &melody(rate_hz, seconds, &[440.0, 523.3, 392.0, 587.3], 0.3, 0.1),
+        &kicks,
+    ]);
+    let sides = [
+        melody(rate_hz, seconds, &[261.6, 329.6, 220.0], 0.22, 0.1),
+        melody(rate_hz, seconds, &[987.8, 784.0, 1318.5], 0.17, 0.07),
+    ];
+    let channel = |index: usize| {
+        let hiss = white_noise(rate_hz, seconds, 0.004, index as u64);
+        sum(&[&centre, &sides[index % 2], &scaled(&sides[1 - index % 2], 0.2), &hiss])
+    };
+    (0..channels).map(channel).collect()
+}
+
+pub fn scaled(signal: &[f32], gain: f32) -> Vec<f32> {
+    signal.iter().map(|sample| sample * gain).collect()
+}
+
+/// The sum of signals of one length.
+pub fn sum(signals: &[&[f32]]) -> Vec<f32> {
+    (0..signals[0].len()).map(|n| signals.iter().map(|signal| signal[n]).sum()).collect()
+}

@@ -1,1 +1,31 @@
-fn main() {}
+//! The `basilar` command: renders files through the processors that the plugins use.
+
+mod commands;
+#[allow(dead_code)]
+mod console;
+#[allow(dead_code)]
+mod files;
+#[allow(dead_code, unused_imports)]
+mod render;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Denoise, add virtual bass to, demix, upmix and compare audio files.
+#[derive(Parser)]
+#[command(name = "basilar", version, max_term_width = 120)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+fn main() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::error(&error);
+            ExitCode::FAILURE
+        }
+    }
+}

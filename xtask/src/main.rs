@@ -1,1 +1,34 @@
-fn main() {}
+//! `cargo xtask`: builds, demonstrates, measures and installs Basilar.
+
+mod bundle;
+mod demo;
+mod evaluate;
+mod screenshots;
+#[allow(dead_code)]
+mod table;
+mod workspace;
+
+use clap::Parser;
+
+/// Builds, demonstrates, measures and installs Basilar.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Build the plugins as VST3 and CLAP bundles in target/bundled
+    Bundle(bundle::Args),
+    /// Play a generated scene through each plugin in a real host, and print what changed
+    Demo(demo::Args),
+    /// Repeat the papers' experiments on a folder of recordings
+    Evaluate(evaluate::Args),
+    /// Draw each editor while it processes audio
+    Screenshots(screenshots::Args),
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Bundle(args) => bundle::run(args),
+        Task::Demo(args) => demo::run(args),
+        Task::Evaluate(args) => evaluate::run(args),
+        Task::Screenshots(args) => screenshots::run(args),
+    }
+}

@@ -1,0 +1,81 @@
+//! Between planes of samples and the interleaved little-endian bytes of a WAV file.
+
+use multiversion::multiversion;
+
+use crate::SampleFormat;
+
+const INT_TO_FLOAT: f32 = 1.0 / (1u32 << 31) as f32;
+
+/// Fills each plane from whole frames of `bytes`.
+#[multiversion(targets = "simd")]
+pub(crate) fn unpack(bytes: &[u8], format: SampleFormat, planes: &mut [Vec<f32>]) {
+    let int = |bytes: [u8; 4]| i32::from_le_bytes(bytes) as f32 * INT_TO_FLOAT;
+    match (format, format.bytes()) {
+        (SampleFormat::Float32, _) => deinterleave(bytes, planes, f32::from_le_bytes),
+        (SampleFormat::Float64, _) => deinterleave(bytes, planes, |bytes| f64::from_le_bytes(bytes) as f32),
+        // Only 8-bit WAV is unsigned.
+        (_, 1) => deinterleave(bytes, planes, |[a]| int([0, 0, 0, a ^ 0x80])),
+        (_, 2) => deinterleave(bytes, planes, |bytes| f32::from(i16::from_le_bytes(bytes)) / 32768.0),
+        (_, 3) => deinterleave(bytes, planes, |[a, b, c]| int([0, a, b, c])),
+        _ => deinterleave(bytes, planes, int),
+    }
+}
+
+/// Fills `bytes` with float samples.
+#[multiversion(targets = "simd")]
+pub(crate) fn pack_floats(planes: &[&[f32]], format: SampleFormat, bytes: &mut [u8]) {
+    match format {
+        SampleFormat::Float64 => interleave(planes, bytes, |sample| f64::from(sample).to_le_bytes()),
+        _ => interleave(planes, bytes, f32::to_le_bytes),
+    }
+}
+
+/// Fills `bytes` with integers of `bits` bits, each at the top of a whole number of bytes.
+#[multiversion(targets = "simd")]
+pub(crate) fn pack_ints(planes: &[&[i32]], bits: u32, bytes: &mut [u8]) {
+    let shift = bits.next_multiple_of(8) - bits;
+    match bits.div_ceil(8) {
+        1 => interleave(planes, bytes, |sample| [(sample << shift) as u8 ^ 0x80]),
+        2 => interleave(planes, bytes, |sample| ((sample << shift) as i16).to_le_bytes()),
+        3 => interleave(planes, bytes, |sample| {
+            let [a, b, c, _] = (sample << shift).to_le_bytes();
+            [a, b, c]
+        }),
+        _ => interleave(planes, bytes, |sample| (sample << shift).to_le_bytes()),
+    }
+}
+
+#[inline(always)]
+fn deinterleave<const BYTES: usize>(bytes: &[u8], planes: &mut [Vec<f32>], decode: impl Fn([u8; BYTES]) -> f32) {
+    let samples = bytes.as_chunks::<BYTES>().0;
+    let channels = planes.len();
+    planes.iter_mut().for_each(|plane| plane.resize(samples.len() / channels, 0.0));
+    // With the stride known the compiler can use shuffles.
+    if let [left, right] = planes {
+        for ((left, right), frame) in left.iter_mut().zip(right).zip(samples.as_chunks::<2>().0) {
+            (*left, *right) = (decode(frame[0]), decode(frame[1]));
+        }
+        return;
+    }
+    for (channel, plane) in planes.iter_mut().enumerate() {
+        for (sample, frame) in plane.iter_mut().zip(samples.chunks_exact(channels)) {
+            *sample = decode(frame[channel]);
+        }
+    }
+}
+
+#[inline(always)]
+fn interleave<T: Copy, const BYTES: usize>(planes: &[&[T]], bytes: &mut [u8], encode: impl Fn(T) -> [u8; BYTES]) {
+    let samples = bytes.as_chunks_mut::<BYTES>().0;
+    if let [left, right] = *planes {
+        for ((&left, &right), frame) in left.iter().zip(right).zip(samples.as_chunks_mut::<2>().0) {
+            *frame = [encode(left), encode(right)];
+        }
+        return;
+    }
+    for (channel, plane) in planes.iter().enumerate() {
+        for (&sample, frame) in plane.iter().zip(samples.chunks_exact_mut(planes.len())) {
+            frame[channel] = encode(sample);
+        }
+    }
+}

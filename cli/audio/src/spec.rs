@@ -1,0 +1,144 @@
+use std::path::Path;
+
+use crate::Error;
+
+/// How one sample is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SampleFormat {
+    /// An integer with this many bits, up to 32.
+    Int(u32),
+    /// A 32-bit float. Lossy formats decode to this.
+    Float32,
+    /// A 64-bit float.
+    Float64,
+}
+
+impl SampleFormat {
+    pub(crate) fn bits(self) -> u32 {
+        match self {
+            Self::Int(bits) => bits,
+            Self::Float32 => 32,
+            Self::Float64 => 64,
+        }
+    }
+
+    pub(crate) fn bytes(self) -> usize {
+        self.bits().div_ceil(8) as usize
+    }
+}
+
+/// The loudspeakers that the channels feed, as a WAV channel mask. Channels come in the order of its bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Speakers(pub u32);
+
+impl Speakers {
+    /// The channels are not tied to loudspeakers, as on a multitrack recorder.
+    pub const UNASSIGNED: Self = Self(0);
+    /// C.
+    pub const MONO: Self = Self(0x4);
+    /// L R.
+    pub const STEREO: Self = Self(0x3);
+    /// L R C.
+    pub const SURROUND_3_0: Self = Self(0x7);
+    /// L R Ls Rs.
+    pub const QUAD: Self = Self(0x33);
+    /// L R C Ls Rs.
+    pub const SURROUND_5_0: Self = Self(0x37);
+    /// L R C LFE Ls Rs.
+    pub const SURROUND_5_1: Self = Self(0x3F);
+    /// L R C LFE, the back pair, the side pair.
+    pub const SURROUND_7_1: Self = Self(0x63F);
+
+    /// What a channel count usually means. FLAC assumes these unless a file says otherwise.
+    pub fn usual_for(channels: usize) -> Self {
+        match channels {
+            1 => Self::MONO,
+            2 => Self::STEREO,
+            3 => Self::SURROUND_3_0,
+            4 => Self::QUAD,
+            5 => Self::SURROUND_5_0,
+            6 => Self::SURROUND_5_1,
+            7 => Self(0x70F),
+            8 => Self::SURROUND_7_1,
+            _ => Self::UNASSIGNED,
+        }
+    }
+
+    /// A file's own mask, unless it fails to name one loudspeaker for each channel.
+    pub(crate) fn from_mask(mask: u32, channels: usize) -> Self {
+        match channels {
+            _ if mask.count_ones() as usize == channels => Self(mask),
+            1 | 2 => Self::usual_for(channels),
+            _ => Self::UNASSIGNED,
+        }
+    }
+}
+
+/// The kinds of file that we write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Container {
+    /// WAV, which becomes RF64 past 4 GiB.
+    Wav,
+    /// FLAC.
+    Flac,
+}
+
+impl Container {
+    /// The container that a path's suffix asks for.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "wav" | "wave" | "bwf" | "rf64" => Some(Self::Wav),
+            "flac" => Some(Self::Flac),
+            _ => None,
+        }
+    }
+
+    /// The usual suffix, without its dot.
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Wav => "wav",
+            Self::Flac => "flac",
+        }
+    }
+}
+
+/// Everything about a file but its samples.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Spec {
+    /// Samples a second in each channel.
+    pub sample_rate_hz: u32,
+    /// The number of channels.
+    pub channels: usize,
+    /// How samples are stored.
+    pub sample_format: SampleFormat,
+    /// Where the channels belong.
+    pub speakers: Speakers,
+    /// A Broadcast WAV's `bext` chunk, which holds the time stamp.
+    pub broadcast: Option<Vec<u8>>,
+}
+
+impl Spec {
+    /// Beyond these a header is taken to be damaged, before anything is sized by it.
+    const MAX_CHANNELS: usize = 256;
+    const MAX_SAMPLE_RATE_HZ: u32 = 3_072_000;
+
+    /// Float samples for the usual loudspeakers.
+    pub fn new(sample_rate_hz: u32, channels: usize) -> Self {
+        let speakers = Speakers::usual_for(channels);
+        Self { sample_rate_hz, channels, sample_format: SampleFormat::Float32, speakers, broadcast: None }
+    }
+
+    pub(crate) fn frame_bytes(&self) -> usize {
+        self.channels * self.sample_format.bytes()
+    }
+
+    pub(crate) fn check_plausible(&self) -> Result<(), Error> {
+        if !(1..=Self::MAX_CHANNELS).contains(&self.channels) {
+            return Err(Error::Damaged(format!("its header claims {} channels", self.channels)));
+        }
+        if !(1..=Self::MAX_SAMPLE_RATE_HZ).contains(&self.sample_rate_hz) {
+            return Err(Error::Damaged(format!("its header claims a sample rate of {} Hz", self.sample_rate_hz)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,33 @@
+//! One module for each verb.
+
+mod bass;
+mod compare;
+mod demix;
+mod denoise;
+mod upmix;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    /// Remove hiss, hum and other steady noise
+    Denoise(Box<denoise::Args>),
+    /// Make low notes heard on speakers that cannot play them
+    Bass(Box<bass::Args>),
+    /// Split a stereo mix into one file for each source
+    Demix(Box<demix::Args>),
+    /// Spread stereo over surround speakers
+    Upmix(Box<upmix::Args>),
+    /// Measure how far processing changed the timbre and the space
+    Compare(Box<compare::Args>),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> anyhow::Result<()> {
+        match self {
+            Self::Denoise(args) => denoise::run(*args),
+            Self::Bass(args) => bass::run(*args),
+            Self::Demix(args) => demix::run(*args),
+            Self::Upmix(args) => upmix::run(*args),
+            Self::Compare(args) => compare::run(*args),
+        }
+    }
+}

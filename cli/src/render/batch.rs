@@ -1,0 +1,127 @@
+//! From the command line to one job for each input, run in parallel.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use anyhow::{Result, bail, ensure};
+use clap::error::ErrorKind;
+use clap::{ArgMatches, Command, FromArgMatches};
+use shared_dsp::settings::Settings;
+
+use super::job::{Destination, Job};
+use super::options::Options;
+use super::{controls, presets};
+use crate::console;
+use crate::files::Guard;
+
+/// The arguments that every effect takes: files, presets and a flag for each control.
+pub(crate) struct Render<S> {
+    /// The defaults, changed by `--preset` and then by the flags. A verb may change them further.
+    pub(crate) settings: S,
+    /// Knows the inputs and `--force`. A verb adds the other files that it reads, and saves others through it.
+    pub(crate) guard: Guard,
+    pub(super) options: Options,
+}
+
+impl<S: Settings> Render<S> {
+    pub(crate) fn inputs(&self) -> &[PathBuf] {
+        &self.options.inputs
+    }
+
+    /// Does `work` for each input, where it writes one file. A failure is reported and does not stop the rest.
+    pub(crate) fn each_file(&self, work: impl Fn(Job<'_, S>) -> Result<()> + Sync) -> Result<()> {
+        let destination = |output: &Path| {
+            let ends_in_separator = output.to_string_lossy().ends_with(std::path::is_separator);
+            let is_folder = ends_in_separator || output.is_dir() || (output.extension().is_none() && !output.exists());
+            if is_folder || self.inputs().len() > 1 { Destination::Folder } else { Destination::File }
+        };
+        self.run(self.options.output.as_deref().map_or(Destination::Folder, destination), work)
+    }
+
+    /// As [`each_file`](Self::each_file), for work that ends in [`Job::render_parts`]: `-o` is always a folder.
+    pub(crate) fn each_file_in_parts(&self, work: impl Fn(Job<'_, S>) -> Result<()> + Sync) -> Result<()> {
+        self.run(Destination::Parts, work)
+    }
+
+    fn run(&self, destination: Destination, work: impl Fn(Job<'_, S>) -> Result<()> + Sync) -> Result<()> {
+        if self.options.list_presets {
+            return presets::list::<S>();
+        }
+        if self.options.quiet {
+            console::hide_progress();
+        }
+        if let Some(target) = &self.options.save_preset {
+            presets::save(&presets::path_to_save::<S>(target)?, self.settings, &self.guard)?;
+        }
+        let Some(output) = &self.options.output else { return Ok(()) };
+        let attempt = |input: &Path| work(Job::open(self, input, output, destination)?);
+        match self.inputs() {
+            [input] => attempt(input),
+            inputs => {
+                check_names_differ(inputs)?;
+                let failures = self.count_failures(attempt);
+                ensure!(failures == 0, "{failures} of {} files failed", inputs.len());
+                Ok(())
+            }
+        }
+    }
+
+    fn count_failures(&self, attempt: impl Fn(&Path) -> Result<()> + Sync) -> usize {
+        let threads = self.options.jobs.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        let (queue, failures) = (Mutex::new(self.inputs().iter()), AtomicUsize::new(0));
+        let work_through_queue = || {
+            while let Some(input) = queue.lock().ok().and_then(|mut queue| queue.next()) {
+                if let Err(error) = attempt(input) {
+                    console::error(&error);
+                    failures.fetch_add(1, Ordering::Relaxed);
+                }
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 0..threads.min(self.inputs().len()) {
+                scope.spawn(work_through_queue);
+            }
+        });
+        failures.into_inner()
+    }
+}
+
+/// Outputs are named after their inputs, and on some systems without regard to case.
+fn check_names_differ(inputs: &[PathBuf]) -> Result<()> {
+    let mut seen = std::collections::HashMap::new();
+    for input in inputs {
+        if let Some(other) = seen.insert(input.file_stem().unwrap_or_default().to_ascii_lowercase(), input) {
+            bail!("{} and {} would get the same name in the output folder", other.display(), input.display());
+        }
+    }
+    Ok(())
+}
+
+impl<S: Settings> clap::Args for Render<S> {
+    fn augment_args(command: Command) -> Command {
+        Options::augment_args(command).args(controls::flags::<S>())
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<S: Settings> FromArgMatches for Render<S> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let options = Options::from_arg_matches(matches)?;
+        let refusal = |error| clap::Error::raw(ErrorKind::InvalidValue, console::printable(&format!("{error:#}")));
+        let preset = options.preset.as_deref().map(presets::load::<S>).transpose().map_err(refusal)?;
+        let (mut settings, preset_file) = preset.unwrap_or_default();
+        controls::apply(matches, &mut settings);
+        let guard = Guard::new(options.inputs.iter().chain(&preset_file), options.force);
+        Ok(Self { settings, guard, options })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|parsed| *self = parsed)
+    }
+}

@@ -1,0 +1,59 @@
+//! A flag for each of an effect's controls.
+
+use clap::{Arg, ArgMatches};
+use shared_dsp::settings::{Control, Kind, Settings, Unit};
+
+pub(super) fn flags<S: Settings>() -> impl Iterator<Item = Arg> {
+    S::controls().iter().map(flag)
+}
+
+/// Changes the settings whose flags were given.
+pub(super) fn apply<S: Settings>(matches: &ArgMatches, settings: &mut S) {
+    for control in S::controls() {
+        if let Some(&value) = matches.get_one::<f32>(&key(control)) {
+            control.set(settings, value);
+        }
+    }
+}
+
+/// Kept apart from the names of a verb's own fields.
+fn key<S: Settings>(control: &Control<S>) -> String {
+    format!("control-{}", control.id())
+}
+
+fn flag<S: Settings>(control: &'static Control<S>) -> Arg {
+    let parse = move |text: &str| {
+        let value = control.parse(text).filter(|&value| control.accepts(value));
+        value.ok_or_else(|| format!("it takes {}", control.describe_values()))
+    };
+    let default = control.get(&S::default());
+    let default = match control.kind() {
+        Kind::Number(..) => control.format(default),
+        Kind::Switch => control.format(default).to_lowercase(),
+        Kind::Choice(options) => options[default as usize].0.to_owned(),
+    };
+    let flag = Arg::new(key(control))
+        .long(control.id().to_owned())
+        .help(format!("{} [{}; default: {default}]", control.help().trim_end_matches('.'), control.describe_values()))
+        .help_heading(if control.is_for_experts() { "Expert controls" } else { "Controls" })
+        .hide_short_help(control.is_for_experts())
+        .overrides_with(key(control))
+        .value_parser(parse);
+    match control.kind() {
+        // Without the equals sign a bare switch would take the next file name for its value.
+        Kind::Switch => flag.value_name("on|off").num_args(0..=1).require_equals(true).default_missing_value("on"),
+        Kind::Choice(_) => flag.value_name("NAME"),
+        Kind::Number(unit, _) => flag.value_name(value_name(*unit)).allow_hyphen_values(true),
+    }
+}
+
+fn value_name(unit: Unit) -> &'static str {
+    match unit {
+        Unit::Db => "DB",
+        Unit::Hz => "HZ",
+        Unit::Ms => "MS",
+        Unit::Percent => "PERCENT",
+        Unit::Pan => "PAN",
+        _ => "N",
+    }
+}

@@ -1,0 +1,17 @@
+//! Renders files through any effect. A verb flattens [`Render`] into its arguments and says what to do with each file:
+//!
+//! ```text
+//! args.render.each_file(|job| {
+//!     let mut effect = job.effect::<Bass>()?;
+//!     job.render(&mut effect)
+//! })
+//! ```
+
+mod batch;
+mod controls;
+mod job;
+mod options;
+mod presets;
+
+pub(crate) use batch::Render;
+pub(crate) use job::{Job, Part};

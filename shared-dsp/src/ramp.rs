@@ -27,6 +27,11 @@ impl Ramp {
         }
     }
 
+    /// Where the ramp is heading, or resting.
+    pub fn target(&self) -> f32 {
+        self.target
+    }
+
     /// Jumps to the target.
     pub fn settle(&mut self) {
         self.steps_left = 0;

@@ -1,0 +1,149 @@
+//! The frame that every editor shares: a top bar, the product's picture above its controls, and a bottom bar.
+
+mod bottom_bar;
+mod controls;
+mod history;
+mod library;
+mod presets;
+mod top_bar;
+mod window;
+
+use std::sync::Arc;
+
+use egui::{Align, Color32, Layout, Rect, Ui, Vec2, vec2};
+use nice_plug::context::gui::GuiContext;
+use shared_dsp::Format;
+use shared_dsp::settings::Settings;
+
+pub use controls::Controls;
+pub use library::Library;
+pub(crate) use window::{Window, WindowShape};
+
+use crate::product::{SettingsOf, ViewOf};
+use crate::state::Shared;
+use crate::widgets::{self, place};
+use crate::{Product, theme};
+
+const TOP_BAR_HEIGHT: f32 = 44.0;
+const BOTTOM_BAR_HEIGHT: f32 = 40.0;
+const DRAWER_WIDTH: f32 = 244.0;
+
+/// The part of an editor that is a product's own.
+pub trait Page: Default + Send + 'static {
+    type Settings: Settings;
+    type View;
+    type Link;
+
+    /// The product's colour.
+    const ACCENT: Color32;
+    /// The height of the strip of controls under the picture.
+    const DECK_HEIGHT: f32 = 148.0;
+
+    /// Draws the large live picture into all of `ui`.
+    fn picture(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>);
+
+    /// Lays out the everyday controls from left to right, the dominant one first.
+    fn deck(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>);
+
+    /// Lists the controls that are folded away, from top to bottom.
+    fn drawer(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>) {
+        for control in Self::Settings::controls().iter().filter(|control| control.is_for_experts()) {
+            widgets::row(ui, scene.controls, control.id(), control.name());
+        }
+    }
+}
+
+/// What a page draws from and acts on.
+pub struct Scene<'a, P: Page> {
+    pub controls: &'a mut Controls,
+    /// With the user's latest edits, whether or not the audio thread has seen them.
+    pub settings: P::Settings,
+    pub view: &'a P::View,
+    pub link: &'a P::Link,
+    /// Unknown until the host first activates the plugin.
+    pub format: Option<Format>,
+    pub main_outputs: usize,
+}
+
+/// An editor's state. It outlives the window, so that undo and A/B survive closing it.
+pub(crate) struct Editor<P: Product> {
+    shared: Arc<Shared<P>>,
+    pub(crate) controls: Controls,
+    pub(crate) presets: presets::Presets<SettingsOf<P>>,
+    top_bar: top_bar::TopBar,
+    bottom_bar: bottom_bar::BottomBar,
+    page: P::Page,
+    view: Box<ViewOf<P>>,
+}
+
+impl<P: Product> Editor<P> {
+    /// In points, before any zoom.
+    pub(crate) const MIN_SIZE: Vec2 = WindowShape::MIN_SIZE;
+
+    pub(crate) fn new(shared: &Arc<Shared<P>>) -> Self {
+        Self {
+            shared: shared.clone(),
+            controls: Controls::new(shared.parameters.clone()),
+            presets: presets::Presets::new(P::KEPT_BY_PRESETS),
+            top_bar: Default::default(),
+            bottom_bar: Default::default(),
+            page: Default::default(),
+            view: Default::default(),
+        }
+    }
+
+    pub(crate) fn open(&mut self, context: &egui::Context, host: GuiContext) {
+        theme::install(context, P::Page::ACCENT);
+        self.controls.connect(Some(host));
+        self.presets.rescan();
+        self.shared.monitor.editor_is_open.store(true, std::sync::atomic::Ordering::Relaxed);
+    }
+
+    pub(crate) fn close(&mut self) {
+        self.shared.monitor.editor_is_open.store(false, std::sync::atomic::Ordering::Relaxed);
+        self.controls.connect(None);
+    }
+
+    pub(crate) fn show(&mut self, ui: &mut Ui) {
+        let monitor = &self.shared.monitor;
+        monitor.view.receive(|view| self.view.as_mut().clone_from(view));
+        self.controls.begin_frame::<SettingsOf<P>>(ui);
+
+        let window = ui.content_rect();
+        let whole = Rect::from_min_size(window.min, window.size().max(Self::MIN_SIZE));
+        let (top, rest) = whole.split_top_bottom_at_y(whole.top() + TOP_BAR_HEIGHT);
+        let (rest, bottom) = rest.split_top_bottom_at_y(rest.bottom() - BOTTOM_BAR_HEIGHT);
+        let (stage, deck) = rest.split_top_bottom_at_y(rest.bottom() - P::Page::DECK_HEIGHT);
+        let drawer_width = if self.top_bar.drawer_is_open { DRAWER_WIDTH } else { 0.0 };
+        let (picture, drawer) = stage.split_left_right_at_x(stage.right() - drawer_width);
+        for (area, colour) in [(whole, theme::BAR), (picture, theme::PICTURE), (deck, theme::DECK)] {
+            ui.painter().rect_filled(area, 0.0, colour);
+        }
+
+        let across = Layout::left_to_right(Align::Center);
+        let down = Layout::top_down(Align::Min);
+        place(ui, top.shrink2(vec2(16.0, 0.0)), across, |ui| {
+            self.top_bar.show(ui, P::NAME, &mut self.controls, &mut self.presets);
+        });
+        let mut scene = Scene {
+            settings: self.controls.settings(),
+            controls: &mut self.controls,
+            view: &*self.view,
+            link: &*self.shared.link,
+            format: monitor.format(),
+            main_outputs: P::LAYOUTS[0].main_output_channels.map_or(0, |channels| channels.get() as usize),
+        };
+        place(ui, picture, down, |ui| self.page.picture(ui, &mut scene));
+        place(ui, deck.shrink2(vec2(16.0, 8.0)), across, |ui| self.page.deck(ui, &mut scene));
+        if self.top_bar.drawer_is_open {
+            ui.painter().rect_filled(drawer, 0.0, theme::DECK);
+            place(ui, drawer.shrink(12.0), down, |ui| self.page.drawer(ui, &mut scene));
+        }
+        place(ui, bottom.shrink2(vec2(16.0, 0.0)).with_max_x(bottom.right() - 24.0), across, |ui| {
+            self.bottom_bar.show(ui, &mut self.controls, monitor);
+        });
+        widgets::notice(ui, picture, &mut self.controls);
+        window::resize_corner(ui, window);
+        self.controls.end_frame(ui);
+    }
+}

@@ -1,0 +1,145 @@
+//! The editor in a host's window, whose size and zoom the project remembers.
+
+use std::error::Error;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+
+use atomic_float::AtomicF32;
+use egui::{CursorIcon, Rect, Sense, Stroke, Ui, Vec2, ViewportCommand, pos2, vec2};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{Editor as HostedEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
+use nice_plug_egui::baseview::HandlerError;
+use nice_plug_egui::{
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, create_egui_editor,
+};
+
+use super::Editor;
+use crate::state::Shared;
+use crate::{Product, lock, theme};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct WindowShape {
+    /// In points, before the zoom.
+    pub(crate) size: Vec2,
+    zoom: f32,
+}
+
+impl Default for WindowShape {
+    fn default() -> Self {
+        Self { size: vec2(1000.0, 640.0), zoom: 1.0 }
+    }
+}
+
+impl WindowShape {
+    pub(crate) const MIN_SIZE: Vec2 = vec2(860.0, 580.0);
+    const MAX_SIZE: Vec2 = vec2(3840.0, 2160.0);
+    pub(super) const ZOOMS: [f32; 4] = [1.0, 1.25, 1.5, 2.0];
+
+    fn new(size: Vec2, zoom: f32) -> Self {
+        Self { size: size.round().clamp(Self::MIN_SIZE, Self::MAX_SIZE), zoom: zoom.clamp(1.0, 2.0) }
+    }
+
+    pub(crate) fn to_field(self) -> String {
+        format!("{} {} {}", self.size.x, self.size.y, self.zoom)
+    }
+
+    pub(crate) fn from_field(field: &str) -> Option<Self> {
+        let mut numbers = field.split(' ').map(|number| number.parse::<f32>().ok().filter(|value| value.is_finite()));
+        Some(Self::new(vec2(numbers.next()??, numbers.next()??), numbers.next()??))
+    }
+}
+
+/// Builds the framework's editor anew for each window, since that one cannot take a size from a loaded project.
+pub struct Window<P: Product> {
+    shared: Arc<Shared<P>>,
+    editor: Arc<Mutex<Editor<P>>>,
+    /// Pixels a point, as the system last said.
+    system_scale: Arc<AtomicF32>,
+}
+
+impl<P: Product> Window<P> {
+    pub(crate) fn new(shared: &Arc<Shared<P>>) -> Self {
+        let editor = Arc::new(Mutex::new(Editor::new(shared)));
+        Self { shared: shared.clone(), editor, system_scale: Arc::new(AtomicF32::new(1.0)) }
+    }
+}
+
+impl<P: Product> HostedEditor for Window<P> {
+    type Handle = EguiEditorHandle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale_factor: Option<f64>,
+        host_context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        let shape = *lock(&self.shared.window);
+        let state = EguiEditorState::from_size(LogicalSize::new(shape.size.x, shape.size.y), shape.zoom);
+        let settings = EguiNiceSettings::new().with_tile(P::NAME).with_resize_hint(self.resize_hint());
+        let app = OpenWindow(Self {
+            shared: self.shared.clone(),
+            editor: self.editor.clone(),
+            system_scale: self.system_scale.clone(),
+        });
+        let editor = create_egui_editor(state, self.shared.monitor.repaint.clone(), settings, app);
+        editor.ok_or("no editor")?.spawn(parent, wait_for_parent, fallback_scale_factor, host_context, host)
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        let shape = *lock(&self.shared.window);
+        let zoomed = shape.size * shape.zoom;
+        NativeSize::from_size(LogicalSize::new(zoomed.x, zoomed.y).into(), self.system_scale.load(Relaxed).into())
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        let min = WindowShape::MIN_SIZE;
+        ResizeHint::resizable().with_min_logical_size(LogicalSize::new(min.x, min.y))
+    }
+}
+
+/// Lives as long as the window does.
+struct OpenWindow<P: Product>(Window<P>);
+
+impl<P: Product> NiceEguiApp for OpenWindow<P> {
+    fn build(&mut self, context: egui::Context, host: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
+        self.0.system_scale.store(frame.baseview_window().scale_factor() as f32, Relaxed);
+        lock(&self.0.editor).open(&context, host);
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
+        lock(&self.0.editor).show(ui);
+        // The space bar starts and stops the host, unless the user is typing.
+        let space = || KeyCapture::IgnoreKeys(vec![Key::Character(" ".into())]);
+        frame.set_key_capture(if ui.text_edit_focused() { KeyCapture::CaptureAll } else { space() });
+        *lock(&self.0.shared.window) = WindowShape::new(ui.content_rect().size(), ui.zoom_factor());
+        self.0.system_scale.store(ui.native_pixels_per_point().unwrap_or(1.0), Relaxed);
+    }
+}
+
+impl<P: Product> Drop for OpenWindow<P> {
+    fn drop(&mut self) {
+        lock(&self.0.editor).close();
+    }
+}
+
+/// A grip for hosts whose own window frame does not resize a plugin.
+pub(super) fn resize_corner(ui: &mut Ui, window: Rect) {
+    let grip = Rect::from_min_max(window.max - Vec2::splat(18.0), window.max);
+    let response = ui
+        .interact(grip, ui.scope_id().with("resize"), Sense::DRAG)
+        .on_hover_cursor(CursorIcon::ResizeNwSe)
+        .on_hover_text("Drag to resize the window.");
+    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+        let size = WindowShape::new(pointer - window.min + grip.size() / 2.0, 1.0).size;
+        ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
+    }
+    let corner = grip.max - Vec2::splat(3.0);
+    for reach in [4.0, 8.0, 12.0] {
+        let line = [pos2(corner.x - reach, corner.y), pos2(corner.x, corner.y - reach)];
+        ui.painter().line_segment(line, Stroke::new(1.0, theme::FAINT));
+    }
+}

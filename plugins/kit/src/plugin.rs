@@ -1,0 +1,127 @@
+//! A [`Product`] as the plugin framework wants it.
+
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use nice_plug::prelude::{
+    ActivateContext, AsyncExecutor, AudioIOLayout, AuxiliaryBuffers, Buffer, BufferConfig, ClapFeature, ClapPlugin,
+    Params, PluginApi, PluginState, ProcessContext, ProcessStatus, Vst3Plugin, Vst3SubCategory,
+};
+use shared_dsp::Format;
+
+use crate::Product;
+use crate::audio::{AudioPath, Channels};
+use crate::editor::Window;
+use crate::state::{self, Shared};
+
+/// One instance of a product in a host.
+pub struct Plugin<P: Product> {
+    shared: Arc<Shared<P>>,
+    /// Present while the plugin is active.
+    audio: Option<AudioPath<P>>,
+    has_asked_for_restart: bool,
+}
+
+impl<P: Product> Default for Plugin<P> {
+    fn default() -> Self {
+        Self { shared: Arc::default(), audio: None, has_asked_for_restart: false }
+    }
+}
+
+impl<P: Product> nice_plug::prelude::Plugin for Plugin<P> {
+    const NAME: &'static str = P::NAME;
+    const VENDOR: &'static str = "Basilar";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = P::LAYOUTS;
+    // So that automation lands on the same sample whatever the block size, live or in a bounce.
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = Window<P>;
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.shared.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        Some(Window::new(&self.shared))
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        state::sanitize::<P>(state);
+    }
+
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        self.deactivate();
+        let count = |channels: Option<NonZeroU32>| channels.map_or(0, NonZeroU32::get) as usize;
+        let built = Format::new(config.sample_rate.round() as u32, count(layout.main_input_channels))
+            .and_then(|format| AudioPath::new(&self.shared, format, count(layout.main_output_channels)));
+        match built {
+            Ok(audio) => context.set_latency_samples(self.audio.insert(audio).latency_samples()),
+            Err(error) => nice_plug::nice_error!("{} cannot start: {error}", P::NAME),
+        }
+        self.audio.is_some()
+    }
+
+    fn reset(&mut self) {
+        if let Some(audio) = &mut self.audio {
+            audio.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        aux: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let Some(audio) = &mut self.audio else { return ProcessStatus::Normal };
+        let mut latency = self.shared.parameters.latency();
+        // CLAP lets the latency change only in an activation. VST3 takes a new figure at any time.
+        if context.plugin_api() == PluginApi::Clap && latency != audio.latency() {
+            latency = audio.latency();
+            if !std::mem::replace(&mut self.has_asked_for_restart, true) {
+                context.request_restart();
+            }
+        }
+
+        let extra_outputs = aux.outputs.iter_mut().flat_map(|bus| bus.as_slice()).map(|channel| &mut **channel);
+        let mut channels: Channels<_> =
+            buffer.as_slice().iter_mut().map(|channel| &mut **channel).chain(extra_outputs).collect();
+        let sidechain: Channels<_> =
+            aux.inputs.iter().flat_map(Buffer::as_slice_immutable).map(|channel| &**channel).collect();
+        audio.process(&mut channels, &sidechain, latency);
+
+        context.set_latency_samples(audio.latency_samples());
+        // Hosts must not suspend us on silence, or the last of the delayed audio would wait for the next sound.
+        ProcessStatus::Tail(2 * audio.latency_samples())
+    }
+
+    fn deactivate(&mut self) {
+        if let Some(audio) = self.audio.take() {
+            audio.deactivate();
+        }
+        self.has_asked_for_restart = false;
+    }
+}
+
+impl<P: Product> ClapPlugin for Plugin<P> {
+    const CLAP_ID: &'static str = P::CLAP_ID;
+    const CLAP_DESCRIPTION: Option<&'static str> = Some(P::DESCRIPTION);
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] = P::CLAP_FEATURES;
+}
+
+impl<P: Product> Vst3Plugin for Plugin<P> {
+    const VST3_CLASS_ID: [u8; 16] = P::VST3_CLASS_ID;
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = P::VST3_SUBCATEGORIES;
+}

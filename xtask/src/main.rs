@@ -3,6 +3,7 @@
 mod bundle;
 mod demo;
 mod evaluate;
+mod install;
 mod screenshots;
 #[allow(dead_code)]
 mod table;
@@ -20,6 +21,10 @@ enum Task {
     Demo(demo::Args),
     /// Repeat the papers' experiments on a folder of recordings
     Evaluate(evaluate::Args),
+    /// Copy the bundles into your VST3 and CLAP folders
+    Install(install::Bundles),
+    /// Remove the bundles from your VST3 and CLAP folders
+    Uninstall,
     /// Draw each editor while it processes audio
     Screenshots(screenshots::Args),
 }
@@ -29,6 +34,8 @@ fn main() -> anyhow::Result<()> {
         Task::Bundle(args) => bundle::run(args),
         Task::Demo(args) => demo::run(args),
         Task::Evaluate(args) => evaluate::run(args),
+        Task::Install(bundles) => install::install(bundles),
+        Task::Uninstall => install::uninstall(),
         Task::Screenshots(args) => screenshots::run(args),
     }
 }

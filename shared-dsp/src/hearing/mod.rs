@@ -1,1 +1,3 @@
 //! A model of hearing.
+
+pub(crate) mod gammatone;

@@ -1,0 +1,82 @@
+//! A bank of fourth-order gammatone filters, the usual model of the cochlea's band-passes.
+
+use std::array::from_fn;
+use std::f64::consts::TAU;
+
+const ORDER: usize = 4;
+
+/// The equivalent rectangular bandwidth of the auditory filter at a frequency (Glasberg and Moore, 1990).
+fn erb_hz(hz: f64) -> f64 {
+    24.7 * (4.37e-3 * hz + 1.0)
+}
+
+/// Frequencies at even steps on the ERB scale. That scale is the logarithm of the bandwidth.
+pub(crate) fn erb_spaced_hz<const BANDS: usize>(lowest_hz: f64, highest_hz: f64) -> [f64; BANDS] {
+    let ratio = erb_hz(highest_hz) / erb_hz(lowest_hz);
+    from_fn(|band| (erb_hz(lowest_hz) * ratio.powf(band as f64 / (BANDS - 1) as f64) / 24.7 - 1.0) / 4.37e-3)
+}
+
+/// A complex number for each filter, laid out for vector code.
+#[derive(Clone, Copy)]
+pub(crate) struct Analytic<const FILTERS: usize> {
+    pub re: [f32; FILTERS],
+    pub im: [f32; FILTERS],
+}
+
+impl<const FILTERS: usize> Analytic<FILTERS> {
+    pub(crate) const ZERO: Self = Self { re: [0.0; FILTERS], im: [0.0; FILTERS] };
+}
+
+/// Each filter is one complex pole four times over (Hohmann, "Frequency analysis and synthesis using a Gammatone
+/// filterbank"). It passes positive frequencies only, so the real part of its output is the band's waveform and the
+/// magnitude is its Hilbert envelope. The gain at the centre is 1.
+pub(crate) struct Gammatones<const FILTERS: usize> {
+    poles: Analytic<FILTERS>,
+    gains: [f32; FILTERS],
+    stages: [Analytic<FILTERS>; ORDER],
+}
+
+impl<const FILTERS: usize> Gammatones<FILTERS> {
+    pub(crate) fn new(sample_rate_hz: u32, centres_hz: [f64; FILTERS]) -> Self {
+        let radians = |hz: f64| TAU * hz / f64::from(sample_rate_hz);
+        // 1.019 makes a fourth-order filter exactly one ERB wide.
+        let radius = |hz: f64| (-radians(1.019 * erb_hz(hz))).exp();
+        Self {
+            poles: Analytic {
+                re: centres_hz.map(|hz| (radius(hz) * radians(hz).cos()) as f32),
+                im: centres_hz.map(|hz| (radius(hz) * radians(hz).sin()) as f32),
+            },
+            gains: centres_hz.map(|hz| (2.0 * (1.0 - radius(hz)).powi(ORDER as i32)) as f32),
+            stages: [Analytic::ZERO; ORDER],
+        }
+    }
+
+    /// Feeds each filter its next sample.
+    #[inline(always)]
+    pub(crate) fn step(&mut self, samples: &[f32; FILTERS]) {
+        for (filter, &sample) in samples.iter().enumerate() {
+            let (pole_re, pole_im) = (self.poles.re[filter], self.poles.im[filter]);
+            let (mut re, mut im) = (sample, 0.0);
+            for stage in &mut self.stages {
+                re += pole_re * stage.re[filter] - pole_im * stage.im[filter];
+                im += pole_re * stage.im[filter] + pole_im * stage.re[filter];
+                (stage.re[filter], stage.im[filter]) = (re, im);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn output(&self) -> Analytic<FILTERS> {
+        let last = &self.stages[ORDER - 1];
+        Analytic { re: from_fn(|f| last.re[f] * self.gains[f]), im: from_fn(|f| last.im[f] * self.gains[f]) }
+    }
+
+    /// Ends ringing that has all but died away. Call it every few milliseconds to stay clear of denormals.
+    #[inline(always)]
+    pub(crate) fn drop_faint_ringing(&mut self) {
+        const FAINT: f32 = 1e-12;
+        for value in self.stages.iter_mut().flat_map(|stage| [&mut stage.re, &mut stage.im]) {
+            *value = value.map(|value| if value.abs() < FAINT { 0.0 } else { value });
+        }
+    }
+}

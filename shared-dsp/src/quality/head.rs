@@ -1,0 +1,151 @@
+//! Where the loudspeakers stand, and the responses from there to a listener's ears.
+
+use std::sync::{Arc, LazyLock};
+
+use realfft::RealFftPlanner;
+
+use super::{RATE_HZ, Resampler};
+use crate::{Error, Format};
+
+/// What the channels of the audio are.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Listening {
+    /// Loudspeakers in the layout of [`speaker_azimuths_degrees`], heard by this head.
+    Loudspeakers(Head),
+    /// Two channels that are already the left and the right ear.
+    Ears,
+}
+
+impl Default for Listening {
+    /// Loudspeakers, heard by the built-in head.
+    fn default() -> Self {
+        Self::Loudspeakers(Head::kemar())
+    }
+}
+
+/// The direction of each channel in degrees to the left, in the order of a WAV file. The LFE has none.
+pub fn speaker_azimuths_degrees(channels: usize) -> Result<&'static [Option<f32>], Error> {
+    Ok(match channels {
+        1 => &[Some(0.0)],
+        2 => &[Some(30.0), Some(-30.0)],
+        3 => &[Some(30.0), Some(-30.0), Some(0.0)],
+        4 => &[Some(30.0), Some(-30.0), Some(110.0), Some(-110.0)],
+        5 => &[Some(30.0), Some(-30.0), Some(0.0), Some(110.0), Some(-110.0)],
+        6 => &[Some(30.0), Some(-30.0), Some(0.0), None, Some(110.0), Some(-110.0)],
+        8 => &[Some(30.0), Some(-30.0), Some(0.0), None, Some(135.0), Some(-135.0), Some(90.0), Some(-90.0)],
+        actual => return Err(Error::Channels { expected: "mono, stereo, 3.0, quad, 5.0, 5.1 or 7.1", actual }),
+    })
+}
+
+/// Why responses cannot serve as a [`Head`].
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum HeadError {
+    /// The sample rate is not supported.
+    #[error(transparent)]
+    Format(#[from] Error),
+    /// A response is longer than [`Response::LONGEST_SECONDS`].
+    #[error("the response is longer than {} seconds", Response::LONGEST_SECONDS)]
+    TooLong,
+    /// One ear of a response is empty or all zeros.
+    #[error("the response is silent in one ear or both")]
+    Silent,
+    /// There is no response at all.
+    #[error("there are no responses")]
+    Empty,
+}
+
+/// The impulse responses from one direction to the two ears.
+#[derive(Clone, Debug)]
+pub struct Response {
+    azimuth_degrees: f32,
+    /// Left and right, at the meter's rate.
+    pub(super) ears: [Vec<f32>; 2],
+}
+
+impl Response {
+    /// The longest response that is taken, enough for a concert hall.
+    pub const LONGEST_SECONDS: f32 = 4.0;
+
+    /// Takes the left and right ear's responses to a loudspeaker so many degrees to the left.
+    pub fn new(azimuth_degrees: f32, sample_rate_hz: u32, ears: [&[f32]; 2]) -> Result<Self, HeadError> {
+        let format = Format::new(sample_rate_hz, 1)?;
+        let resampled = |samples: &[f32]| {
+            if samples.len() > format.samples_in(Self::LONGEST_SECONDS) {
+                return Err(HeadError::TooLong);
+            }
+            // A response's gain grows with the number of its samples.
+            let gain = sample_rate_hz as f32 / RATE_HZ as f32;
+            let mut output = Vec::new();
+            let mut keep =
+                |block: &[&[f32]]| output.extend(block[0].iter().map(|&s| crate::level::safe_sample(s) * gain));
+            let mut resampler = Resampler::new(format, RATE_HZ)?;
+            resampler.push(&[samples], &mut keep);
+            resampler.finish(&mut keep);
+            if output.iter().all(|&sample| sample == 0.0) { Err(HeadError::Silent) } else { Ok(output) }
+        };
+        Ok(Self { azimuth_degrees, ears: [resampled(ears[0])?, resampled(ears[1])?] })
+    }
+
+    /// The angle between this response's direction and another, from 0 to 180.
+    pub fn degrees_from(&self, azimuth_degrees: f32) -> f32 {
+        ((self.azimuth_degrees - azimuth_degrees + 180.0).rem_euclid(360.0) - 180.0).abs()
+    }
+
+    fn mirrored(&self) -> Self {
+        Self { azimuth_degrees: -self.azimuth_degrees, ears: [self.ears[1].clone(), self.ears[0].clone()] }
+    }
+}
+
+/// A listener, as the responses from a number of directions. Each loudspeaker is heard through the nearest.
+#[derive(Clone, Debug)]
+pub struct Head {
+    responses: Arc<[Response]>,
+}
+
+impl Head {
+    /// Gathers responses. Their common level does not matter.
+    pub fn new(responses: Vec<Response>) -> Result<Self, HeadError> {
+        if responses.is_empty() { Err(HeadError::Empty) } else { Ok(Self { responses: responses.into() }) }
+    }
+
+    /// The KEMAR dummy head without a room, measured by Bill Gardner and Keith Martin, © 1994 MIT Media Laboratory.
+    pub fn kemar() -> Self {
+        static KEMAR: LazyLock<Head> = LazyLock::new(|| {
+            const RESPONSE_LEN: usize = 512;
+            let bytes = include_bytes!("../../data/kemar.i16").as_chunks().0;
+            let samples: Vec<f32> = bytes.iter().map(|&pair| f32::from(i16::from_le_bytes(pair)) / 32768.0).collect();
+            let both_sides = |(azimuth_degrees, ears): (f32, &[f32])| {
+                let response = Response::new(azimuth_degrees, 44_100, ears.split_at(RESPONSE_LEN).into());
+                response.map(|response| [response.mirrored(), response]).expect("the built-in responses are sound")
+            };
+            let directions = [0.0, 30.0, 90.0, 110.0, 135.0].into_iter().zip(samples.chunks(2 * RESPONSE_LEN));
+            Head { responses: directions.flat_map(both_sides).collect() }
+        });
+        KEMAR.clone()
+    }
+
+    /// The response through which a loudspeaker in this direction is heard.
+    pub fn nearest(&self, azimuth_degrees: f32) -> &Response {
+        let distance = |response: &Response| response.degrees_from(azimuth_degrees);
+        self.responses.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).expect("a head has a response")
+    }
+
+    /// The gain with which pink noise from the front reaches the ears at its own level, since thresholds of hearing
+    /// are absolute and measured responses come at any level.
+    pub(super) fn calibration_gain(&self) -> f32 {
+        let power_gain = |response: &[f32]| {
+            let len = response.len().next_power_of_two().max(4096);
+            let fft = RealFftPlanner::new().plan_fft_forward(len);
+            let (mut padded, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
+            padded.iter_mut().zip(response).for_each(|(padded, &sample)| *padded = f64::from(sample));
+            fft.process(&mut padded, &mut spectrum).expect("the plan made these buffers");
+            let bins = 100 * len / RATE_HZ as usize..10_000 * len / RATE_HZ as usize;
+            let total_weight: f64 = bins.clone().map(|bin| 1.0 / bin as f64).sum();
+            bins.map(|bin| spectrum[bin].norm_sqr() / bin as f64).sum::<f64>() / total_weight
+        };
+        let [left, right] = &self.nearest(0.0).ears;
+        ((power_gain(left) + power_gain(right)) / 2.0).sqrt().recip() as f32
+    }
+}

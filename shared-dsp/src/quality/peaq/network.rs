@@ -1,0 +1,41 @@
+//! The standard's neural network, from the eleven model outputs to a grade.
+
+pub(super) const OUTPUT_COUNT: usize = 11;
+
+/// For each model output: the range that is scaled to 0..1, and its weights into the three hidden nodes.
+const INPUTS: [(f64, f64, [f64; 3]); OUTPUT_COUNT] = [
+    (393.916656, 921.0, [-0.502657, 0.436333, 1.219602]), // BandwidthRef
+    (361.965332, 881.131226, [4.307481, 3.246017, 1.123743]), // BandwidthTest
+    (-24.045116, 16.212030, [4.984241, -2.211189, -0.192096]), // TotalNMR
+    (1.110661, 107.137772, [0.051056, -1.762424, 4.331315]), // WinModDiff1
+    (-0.206623, 2.886017, [2.321580, 1.789971, -0.754560]), // ADB
+    (0.074318, 13.933351, [-5.303901, -3.452257, -10.814982]), // EHS
+    (1.113683, 63.257874, [2.730991, -6.111805, 1.519223]), // AvgModDiff1
+    (0.950345, 1145.018555, [0.624950, -1.331523, -5.955151]), // AvgModDiff2
+    (0.029985, 14.819740, [3.102889, 0.871260, -5.922878]), // RmsNoiseLoud
+    (0.000101, 1.0, [-1.051468, -0.939882, -0.142913]),   // MFPD
+    (0.0, 1.0, [-1.804679, -0.503610, -0.620456]),        // RelDistFrames
+];
+const HIDDEN_BIASES: [f64; 3] = [-2.518254, 0.654841, -2.207228];
+const HIDDEN_WEIGHTS: [f64; 3] = [-3.817048, 4.107138, 4.629582];
+const INDEX_BIAS: f64 = -0.307594;
+
+/// The lowest index that the network can give.
+pub(super) const WORST_INDEX: f64 = INDEX_BIAS + HIDDEN_WEIGHTS[0];
+
+pub(in crate::quality) fn sigmoid(x: f64) -> f64 {
+    1.0 / (1.0 + (-x).exp())
+}
+
+pub(super) fn distortion_index(outputs: &[f64; OUTPUT_COUNT]) -> f64 {
+    let hidden = |node: usize| {
+        let terms =
+            INPUTS.iter().zip(outputs).map(|((low, high, weights), x)| weights[node] * (x - low) / (high - low));
+        HIDDEN_WEIGHTS[node] * sigmoid(HIDDEN_BIASES[node] + terms.sum::<f64>())
+    };
+    INDEX_BIAS + (0..HIDDEN_WEIGHTS.len()).map(hidden).sum::<f64>()
+}
+
+pub(super) fn objective_difference_grade(distortion_index: f64) -> f64 {
+    -3.98 + 4.2 * sigmoid(distortion_index)
+}

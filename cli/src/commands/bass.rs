@@ -1,8 +1,18 @@
 //! `basilar bass`.
 
-#[derive(clap::Args)]
-pub(crate) struct Args {}
+use shared_dsp::bass::{Settings, VirtualBass};
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("bass is not built yet")
+use crate::render::Render;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    render: Render<Settings>,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    args.render.each_file(|job| {
+        let mut bass = job.effect::<VirtualBass>()?;
+        job.render(&mut bass)
+    })
 }

@@ -1,0 +1,173 @@
+//! Live: no delay at all. Frames are analysed beside the signal and only tune a bank of resonators, which follow the
+//! notes sample by sample and from which the harmonics are made.
+
+mod punch;
+mod resonators;
+
+pub(super) use punch::Punch;
+use resonators::Resonators;
+
+use super::partials::Analysis;
+use super::voice::{PerHarmonic, Voices, highest_note_hz};
+use super::{LONG_FRAME_SECONDS, MAX_CHANNELS, Settings, View, unit};
+use crate::Error;
+use crate::stft::{Frame, Framing, Stft, Transform};
+
+/// The shortest frame that parts the lowest note from its own second harmonic.
+const SHORT_FRAME_SECONDS: f32 = 0.08;
+const SHORT_OVERLAP: usize = 10;
+const LONG_OVERLAP: usize = 6;
+/// Partials nearer than this many of its bins are more than the short frame can part.
+const CROWDED_BINS: f32 = 3.0;
+/// The long frame is steady while its partials leave less than this share of the power around them unexplained.
+const STEADY_RESIDUAL: f32 = 0.01;
+
+/// Turns the low band into the harmonics that belong to the input of the moment.
+pub(super) struct Live {
+    settings: Settings,
+    short: Listener,
+    long: Listener,
+    hop_fill: usize,
+    voices: Voices,
+    resonators: Resonators,
+    /// The latest frame of harmonics as a ring, and the means to draw it.
+    recent: Vec<Vec<f32>>,
+    oldest: usize,
+    display: Stft,
+}
+
+impl Live {
+    pub(super) fn new(low_rate_hz: f32, channels: usize, settings: &Settings) -> Result<Self, Error> {
+        let short = Listener::new(low_rate_hz, channels, SHORT_FRAME_SECONDS, SHORT_OVERLAP)?;
+        let long = Listener::new(low_rate_hz, channels, LONG_FRAME_SECONDS, LONG_OVERLAP)?;
+        let long_len = long.stft.framing().frame_len();
+        Ok(Self {
+            settings: *settings,
+            hop_fill: 0,
+            voices: Voices::new(low_rate_hz, short.stft.framing().hop_len()),
+            resonators: Resonators::new(low_rate_hz),
+            recent: vec![vec![0.0; long_len]; channels],
+            oldest: 0,
+            display: Stft::new(
+                &Framing::in_samples(low_rate_hz as u32, long_len, long_len, long_len / 2)?,
+                channels,
+                0,
+            ),
+            short,
+            long,
+        })
+    }
+
+    pub(super) fn set_settings(&mut self, settings: &Settings) {
+        self.settings = *settings;
+    }
+
+    pub(super) fn process(&mut self, low: &[&[f32]], added: &mut [&mut [f32]]) {
+        let hop_len = self.short.stft.framing().hop_len();
+        let mut start = 0;
+        while start < low[0].len() {
+            let span = start..low[0].len().min(start + hop_len - self.hop_fill);
+            let part = [0, low.len() - 1].map(|channel| &low[channel][span.clone()]);
+            for (channel, added) in added.iter_mut().enumerate() {
+                self.resonators.process(channel, part[channel], &mut added[span.clone()]);
+            }
+            for listener in [&mut self.short, &mut self.long] {
+                listener.hear(&part[..low.len()], highest_note_hz(&self.settings));
+            }
+            self.hop_fill = (self.hop_fill + span.len()) % hop_len;
+            if self.hop_fill == 0 {
+                self.steer();
+            }
+            start = span.end;
+        }
+        for n in 0..low[0].len() {
+            self.recent.iter_mut().zip(&*added).for_each(|(recent, added)| recent[self.oldest] = added[n]);
+            self.oldest = (self.oldest + 1) % self.recent[0].len();
+        }
+    }
+
+    /// Retunes the resonators from the short frame, which is quick, unless only the long one can part the notes.
+    fn steer(&mut self) {
+        let (short, long) = (&self.short.analysis, &self.long.analysis);
+        let analysis = if holds_steady_pair(long, CROWDED_BINS * short.bin_hz) { long } else { short };
+        self.voices.update(analysis, &self.settings, |_| 1.0);
+        let lanes = self.resonators.tune(analysis);
+        for voice in &mut self.voices.current {
+            let mut gains = [PerHarmonic::default(); MAX_CHANNELS];
+            for (channel, gains) in gains.iter_mut().enumerate().take(analysis.spectra.len()) {
+                let fundamental = analysis.partials[voice.partial].phasors[channel];
+                let mut against_fundamental = fundamental.conj() / (fundamental.norm_sqr() + 1e-30);
+                for (index, gain) in gains.iter_mut().enumerate() {
+                    against_fundamental *= unit(fundamental).conj();
+                    let existing = analysis.phasor_at(channel, (index + 2) as f32 * voice.hz);
+                    *gain = voice.matched_gain(channel, index, existing * against_fundamental);
+                }
+            }
+            self.resonators.sound(lanes[voice.partial], &gains);
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.short.reset();
+        self.long.reset();
+        self.hop_fill = 0;
+        self.voices.reset();
+        self.resonators.reset();
+        self.recent.iter_mut().for_each(|recent| recent.fill(0.0));
+    }
+
+    pub(super) fn fill_view(&mut self, view: &mut View) {
+        for span in [self.oldest..self.recent[0].len(), 0..self.oldest] {
+            let part = [0, self.recent.len() - 1].map(|channel| &self.recent[channel][span.clone()]);
+            self.display.process(&part[..self.recent.len()], &mut [], &mut OnFrame(|_| {}));
+        }
+        let input = self.long.stft.input_spectra();
+        view.show(input, self.display.input_spectra(), self.long.analysis.bin_hz, &self.voices.current);
+    }
+}
+
+/// Whether two of the partials lie within `crowded_hz`, and all of them are steady. Two notes in a row make a pair of
+/// peaks as well, but not steady ones.
+fn holds_steady_pair(analysis: &Analysis, crowded_hz: f32) -> bool {
+    let (mut unexplained, mut total, mut is_crowded) = (0.0, 0.0, false);
+    for (index, partial) in analysis.partials.iter().enumerate() {
+        is_crowded |= analysis.nearest_neighbour_hz(index) < crowded_hz;
+        for bin in partial.peak_bin - 2..=partial.peak_bin + 2 {
+            unexplained += analysis.residual.iter().map(|residual| residual[bin].norm_sqr()).sum::<f32>();
+            total += analysis.magnitudes[bin].powi(2);
+        }
+    }
+    is_crowded && unexplained < STEADY_RESIDUAL * total
+}
+
+/// Keeps an analysis of the latest frame of one length.
+struct Listener {
+    stft: Stft,
+    analysis: Analysis,
+}
+
+impl Listener {
+    fn new(low_rate_hz: f32, channels: usize, frame_seconds: f32, overlap: usize) -> Result<Self, Error> {
+        let framing = Framing::symmetric(low_rate_hz as u32, frame_seconds, overlap)?;
+        let analysis = Analysis::new(low_rate_hz, framing.frame_len(), channels);
+        Ok(Self { stft: Stft::new(&framing, channels, 0), analysis })
+    }
+
+    fn hear(&mut self, low: &[&[f32]], highest_note_hz: f32) {
+        self.stft.process(low, &mut [], &mut OnFrame(|frame| self.analysis.update(frame.inputs, highest_note_hz)));
+    }
+
+    fn reset(&mut self) {
+        self.stft.reset();
+        self.analysis.partials.clear();
+    }
+}
+
+/// A transform that only looks.
+struct OnFrame<F: FnMut(Frame<'_>)>(F);
+
+impl<F: FnMut(Frame<'_>)> Transform for OnFrame<F> {
+    fn run_step(&mut self, _step: usize, frame: Frame<'_>) {
+        self.0(frame);
+    }
+}

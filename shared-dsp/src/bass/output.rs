@@ -1,0 +1,89 @@
+//! From the delayed input and what is added to the output: the blend, the low cut, the preview and the clip guard.
+
+use multiversion::multiversion;
+
+use super::guard::Guard;
+use super::speaker::{HighPass, LOW_CUT_DAMPINGS, SPEAKER_DAMPINGS};
+use super::{CHUNK_LEN, Settings};
+use crate::{Format, Latency, Ramp, db_to_gain};
+
+/// Half the clip guard's look-ahead in Studio.
+const HALF_LOOKAHEAD_SECONDS: f32 = 0.005;
+
+pub(super) struct Output {
+    /// The gains of the input, of what is added, and of the input as far as the guard may fall back on it.
+    ramps: [Ramp; 3],
+    gains: [[f32; CHUNK_LEN]; 3],
+    low_cut: HighPass<2>,
+    preview: HighPass<1>,
+    guard: Guard,
+    is_guarded: bool,
+}
+
+impl Output {
+    pub(super) fn new(format: Format, latency: Latency, settings: &Settings) -> Self {
+        let half_lookahead_len = if latency == Latency::Studio { format.samples_in(HALF_LOOKAHEAD_SECONDS) } else { 0 };
+        let mut output = Self {
+            ramps: [Ramp::new(format, 0.0); 3],
+            gains: [[0.0; CHUNK_LEN]; 3],
+            low_cut: HighPass::new(format, LOW_CUT_DAMPINGS),
+            preview: HighPass::new(format, SPEAKER_DAMPINGS),
+            guard: Guard::new(format, half_lookahead_len),
+            is_guarded: false,
+        };
+        output.set_settings(settings);
+        output.reset();
+        output
+    }
+
+    pub(super) fn latency_samples(&self) -> usize {
+        self.guard.latency_samples()
+    }
+
+    pub(super) fn set_settings(&mut self, settings: &Settings) {
+        let gain = db_to_gain(settings.output_db);
+        let input_gain = if settings.harmonics_only { 0.0 } else { gain };
+        let is_filtered = settings.preview || settings.low_cut_floor() < 1.0;
+        let unfiltered_gain = if is_filtered { 0.0 } else { input_gain.min(1.0) };
+        let targets = [input_gain, gain * settings.mix_percent / 100.0, unfiltered_gain];
+        self.ramps.iter_mut().zip(targets).for_each(|(ramp, target)| ramp.glide_to(target));
+        self.low_cut.glide_to(settings.cutoff_hz, settings.low_cut_floor());
+        self.preview.glide_to(settings.cutoff_hz, if settings.preview { 0.0 } else { 1.0 });
+        self.is_guarded = settings.clip_guard;
+    }
+
+    /// Turns a chunk of what is added into the output, in place. `input` is used up.
+    pub(super) fn process(&mut self, input: &mut [&mut [f32]], added: &mut [&mut [f32]]) {
+        for (ramp, gains) in self.ramps.iter_mut().zip(&mut self.gains) {
+            ramp.fill(&mut gains[..input[0].len()]);
+        }
+        for (input, added) in input.iter_mut().zip(&mut *added) {
+            blend(&self.gains, input, added);
+        }
+        // The low cut comes after the sum, so that it turns an added harmonic and the instrument's own alike.
+        self.low_cut.process(added);
+        self.preview.process(added);
+        self.guard.process(self.is_guarded, input, added);
+    }
+
+    /// Keeps the filters out of the denormal range.
+    pub(super) fn flush(&mut self) {
+        self.low_cut.flush();
+        self.preview.flush();
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.ramps.iter_mut().for_each(Ramp::settle);
+        self.low_cut.reset();
+        self.preview.reset();
+        self.guard.reset();
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn blend(gains: &[[f32; CHUNK_LEN]; 3], input: &mut [f32], added: &mut [f32]) {
+    for ((input, added), n) in input.iter_mut().zip(added).zip(0..CHUNK_LEN) {
+        *added = *input * gains[0][n] + *added * gains[1][n];
+        *input *= gains[2][n];
+    }
+}

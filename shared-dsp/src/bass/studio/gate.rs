@@ -1,0 +1,62 @@
+//! Holds what is added inside the input's own envelope, so that a long frame gives no echo before or after a note.
+
+use std::f32::consts::TAU;
+
+use crate::bass::envelope::Envelope;
+use crate::bass::filter::smooth;
+use crate::bass::{MAX_CHANNELS, flush};
+
+/// A tick is 2 ms. This span holds a peak of the lowest note, and most of a beat between two.
+const NEAR_TICKS: usize = 20;
+/// How far a frame smears a note to any effect.
+const FAR_TICKS: usize = 36;
+/// Opens this early, to make up for the lag of the filters.
+const LEAD_TICKS: usize = 2;
+/// The gate starts to close where the input is this far under a peak nearby.
+const CLOSING_RATIO: f32 = 4.0;
+const SMOOTHING_HZ: f32 = 100.0;
+
+pub(super) struct Gate {
+    low_rate_hz: f32,
+    /// Two poles for each channel, which keep other instruments from holding the gate open.
+    bass: [[f32; 2]; MAX_CHANNELS],
+    envelope: Envelope,
+    /// The age of the input that belongs with the output.
+    latency_ticks: usize,
+    target: f32,
+    smoothed: [f32; 3],
+}
+
+impl Gate {
+    pub(super) fn new(low_rate_hz: f32, latency_samples: usize) -> Self {
+        let envelope = Envelope::new(low_rate_hz);
+        let latency_ticks = latency_samples / envelope.tick_len();
+        Self { low_rate_hz, bass: Default::default(), envelope, latency_ticks, target: 0.0, smoothed: [0.0; 3] }
+    }
+
+    pub(super) fn process(&mut self, cutoff_hz: f32, low: &[&[f32]], added: &mut [&mut [f32]]) {
+        let [bass_step, gain_step] = [cutoff_hz, SMOOTHING_HZ].map(|hz| 1.0 - (-TAU * hz / self.low_rate_hz).exp());
+        for n in 0..low[0].len() {
+            let bass = low.iter().zip(&mut self.bass).map(|(low, poles)| smooth(poles, low[n], bass_step).abs());
+            if self.envelope.push(bass.fold(0.0, f32::max)) {
+                self.target = self.opening();
+                self.bass.as_flattened_mut().iter_mut().chain(&mut self.smoothed).for_each(flush);
+            }
+            let gain = smooth(&mut self.smoothed, self.target, gain_step);
+            added.iter_mut().for_each(|added| added[n] *= gain);
+        }
+    }
+
+    fn opening(&self) -> f32 {
+        let now = self.latency_ticks - 1;
+        let before = self.envelope.peak(now - LEAD_TICKS..now + NEAR_TICKS);
+        let after = self.envelope.peak(now - NEAR_TICKS..now + 1);
+        let around = self.envelope.peak(now - FAR_TICKS..now + FAR_TICKS);
+        (CLOSING_RATIO * before.min(after) / (around + 1e-20)).min(1.0)
+    }
+
+    pub(super) fn reset(&mut self) {
+        (self.bass, self.target, self.smoothed) = Default::default();
+        self.envelope.reset();
+    }
+}

@@ -1,0 +1,101 @@
+//! Copies a fundamental's lobe to its harmonics (section III of the paper).
+//!
+//! The paper shifts the lobe as it is, which is right for a steady note only: the harmonics of a slide must move
+//! faster than their fundamental. So the lobe is taken into time, where its phase can be multiplied, and back. A
+//! steady note gets the paper's copy, and any other keeps its glide and its envelope within the frame.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustfft::{Fft, FftPlanner};
+
+use crate::bass::partials::{Analysis, LOBE_BINS};
+use crate::bass::voice::Voice;
+use crate::bass::{HARMONICS, unit};
+use crate::stft::Complex32;
+
+/// The bins around a fundamental or harmonic that are worked on.
+const SPAN: usize = 64;
+/// How far a note's own bins reach from its peak when no neighbour is in the way.
+const REACH_BINS: usize = 9;
+
+pub(super) struct Generator {
+    to_time: Arc<dyn Fft<f32>>,
+    to_frequency: Arc<dyn Fft<f32>>,
+    scratch: Vec<Complex32>,
+}
+
+impl Generator {
+    pub(super) fn new() -> Self {
+        let mut planner = FftPlanner::new();
+        let (to_time, to_frequency) = (planner.plan_fft_inverse(SPAN), planner.plan_fft_forward(SPAN));
+        let scratch_len = to_time.get_inplace_scratch_len().max(to_frequency.get_inplace_scratch_len());
+        Self { to_time, to_frequency, scratch: vec![Complex32::ZERO; scratch_len] }
+    }
+
+    /// Adds one voice's harmonics to one channel.
+    pub(super) fn add_harmonics(
+        &mut self,
+        analysis: &Analysis,
+        voice: &mut Voice,
+        channel: usize,
+        added: &mut [Complex32],
+    ) {
+        let mut note = isolate(analysis, voice.partial, channel);
+        let energy: f32 = note.iter().map(Complex32::norm_sqr).sum();
+        self.to_time.process_with_scratch(&mut note, &mut self.scratch);
+        let mut harmonics = multiply_phase(&note);
+        self.to_frequency.process_with_scratch(harmonics.as_flattened_mut(), &mut self.scratch);
+
+        let spectrum = &analysis.spectra[channel];
+        for (index, lobe) in harmonics.iter_mut().enumerate() {
+            lobe.rotate_right(SPAN / 2);
+            let centre = (index + 2) * analysis.partials[voice.partial].peak_bin;
+            let bins = centre.saturating_sub(SPAN / 2)..(centre + SPAN / 2).min(spectrum.len());
+            if bins.is_empty() {
+                break;
+            }
+            let lobe = &lobe[bins.start + SPAN / 2 - centre..];
+            let overlap: Complex32 = spectrum[bins.clone()].iter().zip(lobe).map(|(bin, own)| bin * own.conj()).sum();
+            let gain = voice.matched_gain(channel, index, overlap / (energy + 1e-30));
+            added[bins].iter_mut().zip(lobe).for_each(|(added, own)| *added += own * gain);
+        }
+    }
+}
+
+/// One note's spectrum with its peak moved to 0 Hz: its steady sine, which reaches under its neighbours, and whatever
+/// no sine explains in the bins that are its own.
+fn isolate(analysis: &Analysis, index: usize, channel: usize) -> [Complex32; SPAN] {
+    let partial = &analysis.partials[index];
+    let place = |bin: usize| (bin + SPAN - partial.peak_bin) % SPAN;
+    let mut note = [Complex32::ZERO; SPAN];
+    for offset in 0..LOBE_BINS {
+        note[place(partial.first_bin() + offset)] = partial.phasors[channel] * partial.lobe[offset];
+    }
+    for bin in own_bins(analysis, index) {
+        note[place(bin)] += analysis.residual[channel][bin];
+    }
+    note
+}
+
+/// From the valley under a partial to the valley over it.
+fn own_bins(analysis: &Analysis, index: usize) -> Range<usize> {
+    let peak_bin = analysis.partials[index].peak_bin;
+    let valley = |neighbour: usize| {
+        let other_bin = analysis.partials.get(neighbour)?.peak_bin;
+        (peak_bin.min(other_bin) + 1..peak_bin.max(other_bin))
+            .min_by(|&a, &b| analysis.magnitudes[a].total_cmp(&analysis.magnitudes[b]))
+    };
+    let start = valley(index.wrapping_sub(1)).unwrap_or(2).max(peak_bin.saturating_sub(REACH_BINS));
+    start..valley(index + 1).unwrap_or(usize::MAX).min(peak_bin + REACH_BINS + 1)
+}
+
+/// The note with its phase multiplied by 2 to 6, and scaled for the FFT that follows.
+fn multiply_phase(note: &[Complex32; SPAN]) -> [[Complex32; SPAN]; HARMONICS] {
+    let phases = note.map(unit);
+    let mut harmonic = note.map(|sample| sample / SPAN as f32);
+    std::array::from_fn(|_| {
+        harmonic.iter_mut().zip(&phases).for_each(|(sample, phase)| *sample *= phase);
+        harmonic
+    })
+}

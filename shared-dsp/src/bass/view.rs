@@ -1,0 +1,103 @@
+use arrayvec::ArrayVec;
+
+use super::voice::Voice;
+use super::{HARMONICS, MAX_PARTIALS};
+use crate::stft::Complex32;
+
+/// The level that stands for silence.
+const FLOOR_DB: f32 = -120.0;
+const LOWEST_HZ: f32 = 20.0;
+const HIGHEST_HZ: f32 = 1200.0;
+/// A note whose harmonics are faded further than this is not shown.
+const LEAST_PRESENCE: f32 = 0.25;
+
+/// A sine, at the level of its louder channel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tone {
+    /// Its frequency.
+    pub hz: f32,
+    /// Its level in dBFS, where a full-scale sine is 0.
+    pub level_db: f32,
+}
+
+/// A low note that was found, and what it was given.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Note {
+    /// The tone in the input.
+    pub fundamental: Tone,
+    /// The added tones, at 2 to 6 times its frequency.
+    pub harmonics: [Tone; HARMONICS],
+}
+
+/// What the virtual bass hears and adds. Levels are taken ahead of Mix, the low cut and Output.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct View {
+    /// The spectrum of the input in dBFS, down to -120, at the frequencies of [`View::point_hz`].
+    pub input_db: [f32; Self::POINTS],
+    /// The spectrum of what is added, likewise.
+    pub added_db: [f32; Self::POINTS],
+    notes: ArrayVec<Note, MAX_PARTIALS>,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self { input_db: [FLOOR_DB; Self::POINTS], added_db: [FLOOR_DB; Self::POINTS], notes: ArrayVec::new() }
+    }
+}
+
+impl View {
+    /// The number of points in a spectrum.
+    pub const POINTS: usize = 256;
+
+    /// The frequency of a point. They run from 20 Hz to 1.2 kHz in equal ratios.
+    pub fn point_hz(point: usize) -> f32 {
+        LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(point as f32 / (Self::POINTS - 1) as f32)
+    }
+
+    /// The notes that are getting harmonics, lowest first.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// Takes in the spectra of Hann frames, one for each channel, and the voices of the same moment.
+    pub(super) fn show(
+        &mut self,
+        input: &[Box<[Complex32]>],
+        added: &[Box<[Complex32]>],
+        bin_hz: f32,
+        voices: &[Voice],
+    ) {
+        draw_spectrum(input, bin_hz, &mut self.input_db);
+        draw_spectrum(added, bin_hz, &mut self.added_db);
+        self.notes.clear();
+        self.notes.extend(voices.iter().filter(|voice| voice.presence >= LEAST_PRESENCE).map(|voice| {
+            let tone = |order: usize, gain: f32| Tone {
+                hz: order as f32 * voice.hz,
+                level_db: amplitude_db(gain * voice.amplitude),
+            };
+            Note { fundamental: tone(1, 1.0), harmonics: std::array::from_fn(|i| tone(i + 2, voice.gains[i])) }
+        }));
+    }
+}
+
+fn amplitude_db(amplitude: f32) -> f32 {
+    (20.0 * amplitude.log10()).max(FLOOR_DB)
+}
+
+fn draw_spectrum(spectra: &[Box<[Complex32]>], bin_hz: f32, levels_db: &mut [f32]) {
+    let full_scale = (spectra[0].len() - 1) as f32 / 2.0;
+    let level_db = |bin: usize| {
+        let power = spectra.iter().map(|spectrum| spectrum[bin].norm_sqr()).fold(0.0, f32::max);
+        amplitude_db(power.sqrt() / full_scale)
+    };
+    for (point, level) in levels_db.iter_mut().enumerate() {
+        let [position, next] = [point, point + 1].map(|point| View::point_hz(point) / bin_hz);
+        let bin = position as usize;
+        let between = level_db(bin) + position.fract() * (level_db(bin + 1) - level_db(bin));
+        // A peak that lies between two points must not be missed.
+        *level = (bin + 1..=next as usize).map(level_db).fold(between, f32::max);
+    }
+}

@@ -1,0 +1,156 @@
+//! From a frame's partials to voices: which are notes, and the gain and phase of each harmonic that they get.
+
+use arrayvec::ArrayVec;
+
+use super::loudness::matching_gain;
+use super::partials::{Analysis, Partial};
+use super::timbre::BarkEnvelope;
+use super::weights::weights;
+use super::{HARMONICS, MAX_CHANNELS, MAX_PARTIALS, Phase, Settings, Weighting, fade, unit};
+use crate::db_to_gain;
+use crate::stft::Complex32;
+
+/// The paper stops an octave and a half under the cutoff, which leaves out a bass guitar's lowest notes.
+const LOWEST_NOTE_HZ: f32 = 28.0;
+/// Harmonics fade out over this ratio past each end of the range, so that a slide does not switch them.
+const EDGE_RATIO: f32 = 1.2;
+/// Harmonics fade out towards this share of the low rate, where the way back up stops being clean.
+const HIGHEST_HARMONIC_SHARE: f32 = 0.35;
+/// A partial within this ratio of one in the last frame goes on with its phases.
+const SAME_NOTE_RATIO: f32 = 1.12;
+const PHASE_MEMORY_SECONDS: f32 = 0.04;
+/// What is already there steers a harmonic only above this share of its weight. Less cannot be cancelled to any
+/// effect, and is mostly noise or leakage, which would make the harmonic warble.
+const LEAST_STEERING_SHARE: f32 = 0.12;
+
+/// One complex number for each added harmonic.
+pub(super) type PerHarmonic = [Complex32; HARMONICS];
+
+/// The highest frequency that gets any harmonics.
+pub(super) fn highest_note_hz(settings: &Settings) -> f32 {
+    EDGE_RATIO * settings.cutoff_hz
+}
+
+/// A partial that gets harmonics.
+#[derive(Clone)]
+pub(super) struct Voice {
+    /// Its place among the frame's partials.
+    pub(super) partial: usize,
+    pub(super) hz: f32,
+    pub(super) amplitude: f32,
+    /// How fully it counts as a note, from 0 to 1.
+    pub(super) presence: f32,
+    /// The amplitude of each harmonic over that of the fundamental.
+    pub(super) gains: [f32; HARMONICS],
+    weights: [f32; HARMONICS],
+    /// A running mean, whose angle is each harmonic's phase against that multiple of the fundamental's.
+    steering: [PerHarmonic; MAX_CHANNELS],
+    coherent: [PerHarmonic; MAX_CHANNELS],
+    /// The share of a new frame in the running mean.
+    agility: f32,
+    phase: Phase,
+}
+
+impl Voice {
+    /// Phase matching (section III): the complex gain of a harmonic, given what the input has at its frequency, both
+    /// against the fundamental raised to that order. Call it once a frame for each channel and harmonic.
+    ///
+    /// The paper has no answer for a sine, which has no harmonics to match. Here the phase then stays where it was,
+    /// and drifts to the coherent one. Were it pulled straight there, a faint opposite harmonic could cancel the pull.
+    pub(super) fn matched_gain(&mut self, channel: usize, index: usize, existing: Complex32) -> Complex32 {
+        let least = LEAST_STEERING_SHARE * self.weights[index];
+        let heard = match self.phase {
+            Phase::Matched => existing * fade(existing.norm_sqr().sqrt(), least, 2.0 * least),
+            Phase::Unmatched => Complex32::ZERO,
+        };
+        let steering = &mut self.steering[channel][index];
+        let fallback = unit(unit(*steering) * 0.9 + self.coherent[channel][index]) * least;
+        *steering += (heard + fallback - *steering) * self.agility;
+        unit(*steering) * self.gains[index]
+    }
+}
+
+/// The phases of a sawtooth's harmonics, which add little to the peak. The other channel's are turned so that they
+/// stand to the leading channel's as its fundamental does: bass that is out of phase gets harmonics that are too.
+fn coherent_phases(partial: &Partial) -> [PerHarmonic; MAX_CHANNELS] {
+    let [left, right] = partial.phasors;
+    let leading = if right.norm_sqr() > 4.0 * left.norm_sqr() { right } else { left };
+    partial.phasors.map(|own| {
+        let step = Complex32::I * unit(leading) * unit(own).conj();
+        let mut phase = Complex32::ONE;
+        std::array::from_fn(|_| {
+            phase *= step;
+            phase
+        })
+    })
+}
+
+/// The voices of the latest frame.
+pub(super) struct Voices {
+    pub(super) current: ArrayVec<Voice, MAX_PARTIALS>,
+    envelope: BarkEnvelope,
+    agility: f32,
+    highest_harmonic_hz: f32,
+}
+
+impl Voices {
+    pub(super) fn new(low_rate_hz: f32, hop_len: usize) -> Self {
+        Self {
+            current: ArrayVec::new(),
+            envelope: BarkEnvelope::default(),
+            agility: 1.0 - (-(hop_len as f32) / low_rate_hz / PHASE_MEMORY_SECONDS).exp(),
+            highest_harmonic_hz: HIGHEST_HARMONIC_SHARE * low_rate_hz,
+        }
+    }
+
+    /// Moves on to a new frame, in which `harmonic_share` of each partial is a note and not a drum.
+    pub(super) fn update(
+        &mut self,
+        analysis: &Analysis,
+        settings: &Settings,
+        harmonic_share: impl Fn(&Partial) -> f32,
+    ) {
+        if settings.weighting == Weighting::Timbre {
+            self.envelope.add_frame(analysis);
+        }
+        let previous = self.current.take();
+        for (index, partial) in analysis.partials.iter().enumerate() {
+            let hz = partial.hz;
+            let in_range = fade(hz, LOWEST_NOTE_HZ / EDGE_RATIO, LOWEST_NOTE_HZ)
+                * fade(hz, highest_note_hz(settings), settings.cutoff_hz);
+            let presence = in_range * partial.strength * harmonic_share(partial);
+            if presence == 0.0 {
+                continue;
+            }
+            let weights = weights(settings, &self.envelope, hz);
+            let gain = if settings.match_loudness {
+                matching_gain(settings, hz, &weights)
+            } else {
+                db_to_gain(settings.amount_db)
+            };
+            let in_band = |order: usize| fade(order as f32 * hz / self.highest_harmonic_hz, 1.0, 0.85);
+            let ratio = |voice: &Voice| (voice.hz / hz).max(hz / voice.hz);
+            let same_note = previous
+                .iter()
+                .filter(|voice| ratio(voice) < SAME_NOTE_RATIO)
+                .min_by(|a, b| ratio(a).total_cmp(&ratio(b)));
+            self.current.push(Voice {
+                partial: index,
+                hz,
+                amplitude: partial.amplitude(),
+                presence,
+                gains: std::array::from_fn(|index| presence * gain * weights[index] * in_band(index + 2)),
+                weights,
+                steering: same_note.map_or_else(Default::default, |voice| voice.steering),
+                coherent: coherent_phases(partial),
+                agility: self.agility,
+                phase: settings.phase,
+            });
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.current.clear();
+        self.envelope = BarkEnvelope::default();
+    }
+}

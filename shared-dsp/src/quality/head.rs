@@ -89,7 +89,7 @@ impl Response {
     }
 
     /// The angle between this response's direction and another, from 0 to 180.
-    pub fn degrees_from(&self, azimuth_degrees: f32) -> f32 {
+    fn degrees_from(&self, azimuth_degrees: f32) -> f32 {
         ((self.azimuth_degrees - azimuth_degrees + 180.0).rem_euclid(360.0) - 180.0).abs()
     }
 
@@ -127,7 +127,7 @@ impl Head {
     }
 
     /// The response through which a loudspeaker in this direction is heard.
-    pub fn nearest(&self, azimuth_degrees: f32) -> &Response {
+    pub(super) fn nearest(&self, azimuth_degrees: f32) -> &Response {
         let distance = |response: &Response| response.degrees_from(azimuth_degrees);
         self.responses.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).expect("a head has a response")
     }

@@ -1,0 +1,115 @@
+//! The user's own head: a SOFA file, or a folder with a two-channel response for each loudspeaker.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use basilar_audio::Clip;
+use shared_dsp::quality::{Head, HeadError, Response};
+use sofar::reader::{Filter, OpenOptions, Sofar};
+
+use crate::console;
+use crate::files::Guard;
+
+/// A response stands in for a loudspeaker up to this far away, so that a 5.0 set serves 7.1.
+const FARTHEST_DEGREES: f32 = 27.0;
+/// Standing in from further than this gets a warning.
+const NEAR_DEGREES: f32 = 5.5;
+
+/// Loads responses for loudspeakers in these directions, and keeps their files from being overwritten.
+pub(super) fn load(path: &Path, azimuths_degrees: &[f32], guard: &mut Guard) -> Result<Head> {
+    guard.protect(path);
+    let responses = if fs::metadata(path)?.is_dir() {
+        from_folder(path, azimuths_degrees, guard)?
+    } else {
+        from_sofa(path, azimuths_degrees)?
+    };
+    Ok(Head::new(responses)?)
+}
+
+/// The candidate at the smallest angle from a loudspeaker.
+fn nearest<T>(path: &Path, azimuth_degrees: f32, candidates: impl Iterator<Item = (T, f32)>) -> Result<T> {
+    let (candidate, degrees) = candidates
+        .filter(|(_, degrees)| *degrees <= FARTHEST_DEGREES)
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+        .with_context(|| format!("there is none for the loudspeaker at {azimuth_degrees}° (positive is left)"))?;
+    if degrees > NEAR_DEGREES {
+        console::warn(path, format_args!("the loudspeaker at {azimuth_degrees}° is heard from {degrees:.0}° away"));
+    }
+    Ok(candidate)
+}
+
+/// The angle between a loudspeaker at ear height and a vector to the front, the left and up.
+fn degrees_between(azimuth_degrees: f32, [front, left, up]: [f32; 3]) -> f32 {
+    let (sin, cos) = azimuth_degrees.to_radians().sin_cos();
+    ((front * cos + left * sin) / front.hypot(left).hypot(up)).clamp(-1.0, 1.0).acos().to_degrees()
+}
+
+fn from_folder(folder: &Path, azimuths_degrees: &[f32], guard: &mut Guard) -> Result<Vec<Response>> {
+    let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<PathBuf>>>()?;
+    paths.sort();
+    let named: Vec<(&Path, f32)> = paths.iter().filter_map(|path| Some((&**path, azimuth_in_name(path)?))).collect();
+    ensure!(!named.is_empty(), "no audio file's name ends in an angle, as in left_p030.wav or right_m030.wav");
+    named.iter().for_each(|(path, _)| guard.protect(path));
+    let response = |&azimuth: &f32| {
+        let candidates = named.iter().map(|&(path, degrees)| {
+            let (left, front) = degrees.to_radians().sin_cos();
+            (path, degrees_between(azimuth, [front, left, 0.0]))
+        });
+        let path = nearest(folder, azimuth, candidates)?;
+        from_audio_file(path, azimuth).with_context(|| path.display().to_string())
+    };
+    azimuths_degrees.iter().map(response).collect()
+}
+
+/// The number that ends an audio file's name, in degrees to the left. After `-` or a lone `m` it is to the right.
+fn azimuth_in_name(path: &Path) -> Option<f32> {
+    let (stem, suffix) = (path.file_stem()?.to_str()?, path.extension()?.to_str()?.to_ascii_lowercase());
+    if stem.starts_with('.') || !["wav", "flac", "aif", "aiff", "caf"].contains(&suffix.as_str()) {
+        return None;
+    }
+    let label = stem.trim_end_matches(|c: char| c.is_ascii_digit());
+    let degrees = stem[label.len()..].parse::<f32>().ok().filter(|degrees| *degrees <= 360.0)?;
+    let is_lone_m = label.strip_suffix('m').is_some_and(|rest| !rest.ends_with(char::is_alphabetic));
+    Some(if label.ends_with('-') || is_lone_m { -degrees } else { degrees })
+}
+
+fn from_audio_file(path: &Path, azimuth_degrees: f32) -> Result<Response> {
+    // Reading a little too much is enough to have a long file refused.
+    let clip = Clip::read_start(path, f64::from(Response::LONGEST_SECONDS) + 0.1)?;
+    ensure!(clip.channels.len() == 2, "a response needs a channel for each ear, not {}", clip.channels.len());
+    Ok(Response::new(azimuth_degrees, clip.spec.sample_rate_hz, [&clip.channels[0], &clip.channels[1]])?)
+}
+
+fn from_sofa(path: &Path, azimuths_degrees: &[f32]) -> Result<Vec<Response>> {
+    ensure!(path.is_file(), "it is neither a file nor a folder");
+    // No rate is far from NaN, so sofar keeps the file's own and all responses go through the same resampler.
+    let sofa = OpenOptions::new().sample_rate(f32::NAN).normalized(false).open(path);
+    let sofa = sofa.ok().context("it is not a SOFA file, or is damaged")?;
+    let hrtf = sofa.hrtf();
+    ensure!(
+        hrtf.r() == 2 && hrtf.data_ir.len() as u64 == 2 * u64::from(hrtf.m()) * u64::from(hrtf.n()),
+        "it does not hold a pair of impulse responses for each direction, as SimpleFreeFieldHRIR does"
+    );
+    let response = |&azimuth: &f32| {
+        let positions = hrtf.source_position.values.as_chunks::<3>().0.iter();
+        let position = nearest(path, azimuth, positions.map(|&at| (at, degrees_between(azimuth, at))))?;
+        measured_at(&sofa, position, azimuth)
+    };
+    azimuths_degrees.iter().map(response).collect()
+}
+
+fn measured_at(sofa: &Sofar, [front, left, up]: [f32; 3], azimuth_degrees: f32) -> Result<Response> {
+    let mut filter = Filter::new(sofa.filter_len());
+    sofa.filter_nointerp(front, left, up, &mut filter);
+    // Some files keep the time between the ears apart from the responses.
+    let delay_seconds = (filter.ldelay - filter.rdelay).abs();
+    ensure!(delay_seconds < Response::LONGEST_SECONDS, HeadError::TooLong);
+    let format = shared_dsp::Format::new(sofa.sample_rate().round() as u32, 2)?;
+    let delayed = |response: &[f32], is_late: bool| {
+        [&vec![0.0; if is_late { format.samples_in(delay_seconds) } else { 0 }], response].concat()
+    };
+    let left = delayed(&filter.left, filter.ldelay > filter.rdelay);
+    let right = delayed(&filter.right, filter.rdelay > filter.ldelay);
+    Ok(Response::new(azimuth_degrees, format.sample_rate_hz(), [&left, &right])?)
+}

@@ -48,6 +48,8 @@ pub(crate) fn progress(path: &Path, frames: Option<u64>) -> ProgressBar {
     BARS.add(bar)
 }
 
+/// Wipes the bars from the terminal, and draws no more.
 pub(crate) fn hide_progress() {
+    let _ = BARS.clear();
     BARS.set_draw_target(ProgressDrawTarget::hidden());
 }

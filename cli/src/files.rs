@@ -1,14 +1,26 @@
-//! The rules for touching files: an input is never overwritten, and any other file only with `--force`.
+//! The rules for touching files: an input is never overwritten, any other file only with `--force`, and a command
+//! that fails leaves nothing behind.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use basilar_audio::{Existing, PendingFile, Reader};
 
 /// Far more than any preset or noise profile holds.
 const MAX_SMALL_FILE_BYTES: u64 = 16 << 20;
+
+/// What this process has made. Files are committed under its lock, so an interrupt cannot split a set of them.
+static MADE: Mutex<Made> = Mutex::new(Made { folders: Vec::new(), files: Vec::new() });
+
+struct Made {
+    /// Each comes before its parent.
+    folders: Vec<PathBuf>,
+    files: Vec<Identity>,
+}
 
 /// Opens an audio file. An error names it.
 pub(crate) fn open_audio(path: &Path) -> Result<Reader> {
@@ -25,48 +37,98 @@ pub(crate) fn read_small(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// Makes a folder and its parents. They go again if the command fails without putting anything in them.
+pub(crate) fn create_folder(folder: &Path) -> Result<()> {
+    let mut made = made();
+    made.folders.extend(folder.ancestors().take_while(|folder| !folder.exists()).map(Path::to_owned));
+    fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))
+}
+
+/// The last act of a command that failed or was interrupted. Any thread that would write more waits for ever.
+pub(crate) fn abandon_output() {
+    let made = made();
+    PendingFile::discard_all();
+    for folder in &made.folders {
+        // Fails, as it should, for a folder that holds finished files.
+        let _ = fs::remove_dir(folder);
+    }
+    std::mem::forget(made);
+}
+
+pub(crate) fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
+
 /// Decides which paths a command may write.
 #[derive(Clone)]
 pub(crate) struct Guard {
-    inputs: Vec<PathBuf>,
+    inputs: HashSet<Identity>,
     existing: Existing,
 }
 
 impl Guard {
-    pub(crate) fn new(inputs: impl IntoIterator<Item = impl AsRef<Path>>, force: bool) -> Self {
-        let inputs = inputs.into_iter().map(|input| input.as_ref().to_owned()).collect();
+    pub(crate) fn new<P: AsRef<Path>>(inputs: impl IntoIterator<Item = P>, force: bool) -> Self {
+        let inputs = inputs.into_iter().filter_map(|input| identity(input.as_ref())).collect();
         Self { inputs, existing: if force { Existing::Replace } else { Existing::Keep } }
     }
 
     /// Adds a file that the command reads.
     pub(crate) fn protect(&mut self, input: &Path) {
-        self.inputs.push(input.to_owned());
+        self.inputs.extend(identity(input));
     }
 
     /// Refuses a path that may not be written. Ask before the work, so that the user need not wait for the answer.
     pub(crate) fn check(&self, output: &Path) -> Result<()> {
-        if fs::symlink_metadata(output).is_err() {
-            return Ok(());
-        }
-        let real = fs::canonicalize(output).ok();
-        if real.is_some() && self.inputs.iter().any(|input| fs::canonicalize(input).ok() == real) {
-            bail!("{} is an input, and inputs are never overwritten", output.display());
-        }
-        ensure!(self.existing == Existing::Replace, "{} exists: add --force to replace it", output.display());
-        Ok(())
+        self.check_against(&made(), output)
     }
 
     /// Writes a small file whole or not at all.
     pub(crate) fn save(&self, output: &Path, bytes: &[u8]) -> Result<()> {
-        self.check(output)?;
-        self.commit(PendingFile::holding(output, bytes).with_context(|| cannot_write(output))?, output)
+        self.commit_all(vec![PendingFile::holding(output, bytes).with_context(|| cannot_write(output))?])
     }
 
-    pub(crate) fn commit(&self, pending: PendingFile, output: &Path) -> Result<()> {
-        pending.commit(self.existing).with_context(|| cannot_write(output))
+    /// Gives finished files their names, unless one of the names may not be written.
+    pub(crate) fn commit_all(&self, files: Vec<PendingFile>) -> Result<()> {
+        let mut made = made();
+        files.iter().try_for_each(|file| self.check_against(&made, file.target()))?;
+        for file in files {
+            let path = file.target().to_owned();
+            file.commit(self.existing).with_context(|| cannot_write(&path))?;
+            made.files.extend(identity(&path));
+        }
+        Ok(())
+    }
+
+    fn check_against(&self, made: &Made, output: &Path) -> Result<()> {
+        let name = output.display();
+        if let Some(identity) = identity(output) {
+            ensure!(!self.inputs.contains(&identity), "{name} is an input, and inputs are never overwritten");
+            ensure!(!made.files.contains(&identity), "{name} would be written twice by this command");
+            ensure!(output.is_file(), "{name} is a folder, a pipe or a device, and cannot be replaced by a file");
+        }
+        let is_free = fs::symlink_metadata(output).is_err();
+        ensure!(is_free || self.existing == Existing::Replace, "{name} exists: add --force to replace it");
+        Ok(())
     }
 }
 
-pub(crate) fn cannot_write(path: &Path) -> String {
-    format!("cannot write {}", path.display())
+fn made() -> MutexGuard<'static, Made> {
+    MADE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// What every name of one file has in common, through links too.
+#[cfg(unix)]
+type Identity = (u64, u64);
+#[cfg(not(unix))]
+type Identity = PathBuf;
+
+#[cfg(unix)]
+fn identity(path: &Path) -> Option<Identity> {
+    use std::os::unix::fs::MetadataExt;
+    fs::metadata(path).ok().map(|file| (file.dev(), file.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path) -> Option<Identity> {
+    fs::canonicalize(path).ok()
 }

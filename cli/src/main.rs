@@ -5,11 +5,14 @@ mod commands;
 mod console;
 #[allow(dead_code)]
 mod files;
+mod interrupt;
+mod manual;
 #[allow(dead_code, unused_imports)]
 mod render;
 
 use std::process::ExitCode;
 
+use anyhow::Context;
 use clap::Parser;
 
 /// Denoise, add virtual bass to, demix, upmix and compare audio files.
@@ -21,9 +24,11 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    match Cli::parse().command.run() {
+    let Cli { command } = Cli::parse();
+    match interrupt::watch().context("cannot watch for interrupts").and_then(|()| command.run()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
+            files::abandon_output();
             console::error(&error);
             ExitCode::FAILURE
         }

@@ -15,6 +15,9 @@ pub enum Error {
     /// The content is in no format that we know.
     #[error("it is not WAV, AIFF, CAF, FLAC, MP3, Ogg Vorbis or M4A audio")]
     NotAudio,
+    /// The file is of a known format, but has no samples.
+    #[error("it holds no audio")]
+    NoAudio,
     /// The format is known, but the file breaks its rules.
     #[error("the file is damaged: {0}")]
     Damaged(String),

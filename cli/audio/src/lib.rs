@@ -6,17 +6,22 @@
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 
+mod broadcast;
+mod chunks;
 mod clip;
-mod decoder;
+mod coded;
 mod error;
+mod flac_writer;
 mod pcm;
 mod pending;
+mod plain;
 mod quantizer;
 mod reader;
 mod spec;
-mod wav;
+mod wav_writer;
 mod writer;
 
+pub use broadcast::Broadcast;
 pub use clip::Clip;
 pub use error::Error;
 pub use pending::{Existing, PendingFile};

@@ -30,19 +30,25 @@ pub(crate) fn pack_floats(planes: &[&[f32]], format: SampleFormat, bytes: &mut [
     }
 }
 
-/// Fills `bytes` with integers of `bits` bits, each at the top of a whole number of bytes.
+/// Fills `bytes` with integer samples.
 #[multiversion(targets = "simd")]
-pub(crate) fn pack_ints(planes: &[&[i32]], bits: u32, bytes: &mut [u8]) {
-    let shift = bits.next_multiple_of(8) - bits;
-    match bits.div_ceil(8) {
-        1 => interleave(planes, bytes, |sample| [(sample << shift) as u8 ^ 0x80]),
-        2 => interleave(planes, bytes, |sample| ((sample << shift) as i16).to_le_bytes()),
+pub(crate) fn pack_ints(planes: &[&[i32]], format: SampleFormat, bytes: &mut [u8]) {
+    match format.bytes() {
+        1 => interleave(planes, bytes, |sample| [sample as u8 ^ 0x80]),
+        2 => interleave(planes, bytes, |sample| (sample as i16).to_le_bytes()),
         3 => interleave(planes, bytes, |sample| {
-            let [a, b, c, _] = (sample << shift).to_le_bytes();
+            let [a, b, c, _] = sample.to_le_bytes();
             [a, b, c]
         }),
-        _ => interleave(planes, bytes, |sample| (sample << shift).to_le_bytes()),
+        _ => interleave(planes, bytes, i32::to_le_bytes),
     }
+}
+
+/// The largest magnitude, or NaN if there is one. Magnitudes sort as their bits do, and a maximum of integers
+/// vectorises where one of floats does not.
+#[multiversion(targets = "simd")]
+pub(crate) fn peak(samples: &[f32]) -> f32 {
+    f32::from_bits(samples.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits())))
 }
 
 #[inline(always)]

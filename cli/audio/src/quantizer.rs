@@ -1,3 +1,5 @@
+use multiversion::multiversion;
+
 /// Above this depth the rounding error lies below the noise of any converter, and dither would only add to it.
 const MOST_DITHERED_BITS: u32 = 16;
 
@@ -5,34 +7,46 @@ const MOST_DITHERED_BITS: u32 = 16;
 pub(crate) struct Quantizer {
     bits: u32,
     /// Seeded, so that the same render gives the same file.
-    noise: fastrand::Rng,
+    random: fastrand::Rng,
+    /// Two bytes for each sample. Their difference is the dither.
+    noise: Vec<u8>,
     planes: Vec<Vec<i32>>,
 }
 
 impl Quantizer {
     pub(crate) fn new(bits: u32, channels: usize) -> Self {
-        Self { bits, noise: fastrand::Rng::with_seed(1), planes: vec![Vec::new(); channels] }
+        Self { bits, random: fastrand::Rng::with_seed(1), noise: Vec::new(), planes: vec![Vec::new(); channels] }
     }
 
     pub(crate) fn quantize(&mut self, block: &[&[f32]]) -> Vec<&[i32]> {
         let full_scale = (1u64 << (self.bits - 1)) as f64;
-        let nearest = |steps: f64| steps.round_ties_even().clamp(-full_scale, full_scale - 1.0) as i32;
         for (plane, samples) in self.planes.iter_mut().zip(block) {
-            let steps = samples.iter().map(|&sample| f64::from(sample) * full_scale);
-            plane.clear();
             // Digital silence and untouched audio have no rounding error to hide.
-            if self.bits > MOST_DITHERED_BITS || steps.clone().all(|steps| steps.fract() == 0.0) {
-                plane.extend(steps.map(nearest));
-            } else {
-                plane.extend(steps.map(|steps| nearest(steps + triangular_dither(&mut self.noise))));
+            let is_exact =
+                |&sample: &f32| f64::from(nearest(f64::from(sample) * full_scale)) == f64::from(sample) * full_scale;
+            self.noise.clear();
+            self.noise.resize(2 * samples.len(), 0);
+            if self.bits <= MOST_DITHERED_BITS && !samples.iter().all(is_exact) {
+                self.random.fill(&mut self.noise);
             }
+            plane.resize(samples.len(), 0);
+            round(samples, self.noise.as_chunks().0, full_scale, plane);
         }
         self.planes.iter().map(Vec::as_slice).collect()
     }
 }
 
-/// Two steps wide, which makes the mean and the power of the rounding error independent of the signal.
-fn triangular_dither(noise: &mut fastrand::Rng) -> f64 {
-    let bits = noise.u32(..);
-    (f64::from(bits >> 16) - f64::from(bits & 0xFFFF)) / 65536.0
+/// Triangular dither two steps wide makes the mean and the power of the rounding error independent of the signal.
+#[multiversion(targets = "simd")]
+fn round(samples: &[f32], noise: &[[u8; 2]], full_scale: f64, rounded: &mut [i32]) {
+    for ((rounded, &sample), &[a, b]) in rounded.iter_mut().zip(samples).zip(noise) {
+        let dither = f64::from(i32::from(a) - i32::from(b)) / 256.0;
+        *rounded = nearest((f64::from(sample) * full_scale + dither).clamp(-full_scale, full_scale - 1.0));
+    }
+}
+
+/// Adding 1.5 × 2⁵² rounds, and leaves the integer in the low bits. Unlike `round() as i32` it vectorises.
+#[inline(always)]
+fn nearest(steps: f64) -> i32 {
+    (steps + (3u64 << 51) as f64).to_bits() as i32
 }

@@ -2,14 +2,14 @@ use std::fmt;
 use std::fs::{self, File};
 use std::path::Path;
 
-use crate::decoder::Decoder;
-use crate::wav::WavReader;
+use crate::coded::CodedReader;
+use crate::plain::PlainReader;
 use crate::{Container, Error, Spec};
 
 /// Something wrong with a file that did not stop us from reading it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Flaw {
-    /// The audio ends before the header says it should.
+    /// The audio ends before the header says it should, or the header was never finished.
     CutOff {
         /// How much there is.
         seconds: f64,
@@ -19,17 +19,23 @@ pub enum Flaw {
         /// Their total length.
         seconds: f64,
     },
+    /// Some samples are NaN or infinite. They are passed on as they are.
+    NotFinite,
 }
 
 impl fmt::Display for Flaw {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::CutOff { seconds } => {
-                write!(formatter, "the recording is cut off, so only the {seconds:.2} s that it holds were read")
+                write!(
+                    formatter,
+                    "the recording is cut off or was never closed; the {seconds:.2} s that it holds were read"
+                )
             }
             Self::Dropouts { seconds } => {
                 write!(formatter, "{seconds:.2} s of the recording are damaged, and were read as silence")
             }
+            Self::NotFinite => write!(formatter, "some samples are NaN or infinite, and count as silence"),
         }
     }
 }
@@ -61,10 +67,13 @@ impl Reader {
         if metadata.len() == 0 {
             return Err(Error::Empty);
         }
-        let source: Box<dyn Source> = match WavReader::open(File::open(&path)?)? {
-            Some(wav) => Box::new(wav),
-            None => Box::new(Decoder::open(File::open(&path)?)?),
+        let source: Box<dyn Source> = match PlainReader::open(File::open(&path)?)? {
+            Some(plain) => Box::new(plain),
+            None => Box::new(CodedReader::open(File::open(&path)?)?),
         };
+        if source.frames() == Some(0) {
+            return Err(Error::NoAudio);
+        }
         Ok(Self { block: vec![Vec::new(); source.spec().channels], source })
     }
 

@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use crate::Error;
+use crate::{Broadcast, Error};
 
 /// How one sample is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,6 +93,15 @@ impl Container {
         }
     }
 
+    /// The nearest to `format` that other programs will read from this container.
+    pub fn nearest_format(self, format: SampleFormat) -> SampleFormat {
+        match (self, format) {
+            (Self::Wav, SampleFormat::Int(bits)) => SampleFormat::Int(bits.clamp(8, 32).next_multiple_of(8)),
+            (Self::Wav, float) => float,
+            (Self::Flac, _) => SampleFormat::Int(format.bits().clamp(8, 24).next_multiple_of(4)),
+        }
+    }
+
     /// The usual suffix, without its dot.
     pub fn suffix(self) -> &'static str {
         match self {
@@ -113,8 +122,8 @@ pub struct Spec {
     pub sample_format: SampleFormat,
     /// Where the channels belong.
     pub speakers: Speakers,
-    /// A Broadcast WAV's `bext` chunk, which holds the time stamp.
-    pub broadcast: Option<Vec<u8>>,
+    /// The time stamp, and the rest of a Broadcast WAV's description.
+    pub broadcast: Option<Broadcast>,
 }
 
 impl Spec {
@@ -132,13 +141,18 @@ impl Spec {
         self.channels * self.sample_format.bytes()
     }
 
-    pub(crate) fn check_plausible(&self) -> Result<(), Error> {
-        if !(1..=Self::MAX_CHANNELS).contains(&self.channels) {
-            return Err(Error::Damaged(format!("its header claims {} channels", self.channels)));
+    pub(crate) fn seconds(&self, frames: u64) -> f64 {
+        frames as f64 / f64::from(self.sample_rate_hz)
+    }
+
+    /// As [`new`](Self::new), for the claims of a header.
+    pub(crate) fn plausible(sample_rate_hz: u32, channels: usize) -> Result<Self, Error> {
+        if !(1..=Self::MAX_CHANNELS).contains(&channels) {
+            return Err(Error::Damaged(format!("its header claims {channels} channels")));
         }
-        if !(1..=Self::MAX_SAMPLE_RATE_HZ).contains(&self.sample_rate_hz) {
-            return Err(Error::Damaged(format!("its header claims a sample rate of {} Hz", self.sample_rate_hz)));
+        if !(1..=Self::MAX_SAMPLE_RATE_HZ).contains(&sample_rate_hz) {
+            return Err(Error::Damaged(format!("its header claims a sample rate of {sample_rate_hz} Hz")));
         }
-        Ok(())
+        Ok(Self::new(sample_rate_hz, channels))
     }
 }

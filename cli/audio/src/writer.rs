@@ -1,41 +1,54 @@
-use std::io;
 use std::path::Path;
 
-use multiversion::multiversion;
-
-use crate::wav::WavWriter;
-use crate::{Container, Error, PendingFile, Spec};
+use crate::flac_writer::FlacWriter;
+use crate::wav_writer::WavWriter;
+use crate::{Container, Error, PendingFile, Spec, pcm};
 
 /// One kind of file that we write.
 pub(crate) trait Sink: Send {
-    fn write(&mut self, block: &[&[f32]]) -> io::Result<()>;
-    fn finish(self: Box<Self>) -> io::Result<PendingFile>;
+    fn write(&mut self, block: &[&[f32]]) -> Result<(), Error>;
+    fn finish(self: Box<Self>) -> Result<(), Error>;
 }
 
 /// An audio file, written a block at a time. Dropped unfinished, it leaves nothing behind.
 pub struct Writer {
     sink: Box<dyn Sink>,
-    channels: usize,
+    pending: PendingFile,
+    spec: Spec,
     peak: f32,
 }
 
 impl Writer {
-    /// Starts the file that is to become `path`. Integers of 16 bits or fewer are dithered.
+    /// Starts the file that is to become `path`, in the [nearest](Container::nearest_format) sample format that the
+    /// container holds. Integers of 16 bits or fewer are dithered.
     pub fn create(path: &Path, container: Container, spec: &Spec) -> Result<Self, Error> {
-        spec.check_plausible()?;
+        Spec::plausible(spec.sample_rate_hz, spec.channels)?;
+        let spec = Spec { sample_format: container.nearest_format(spec.sample_format), ..spec.clone() };
+        let pending = PendingFile::create(path)?;
+        let file = pending.file().try_clone()?;
         let sink: Box<dyn Sink> = match container {
-            Container::Wav => Box::new(WavWriter::new(PendingFile::create(path)?, spec)?),
-            Container::Flac => return Err(Error::Unsupported("writing FLAC".into())),
+            Container::Wav => Box::new(WavWriter::new(file, &spec)?),
+            Container::Flac => Box::new(FlacWriter::new(file, &spec)?),
         };
-        Ok(Self { sink, channels: spec.channels, peak: 0.0 })
+        Ok(Self { sink, pending, spec, peak: 0.0 })
     }
 
     /// Appends a slice for each channel, all of one length.
     pub fn write(&mut self, block: &[impl AsRef<[f32]>]) -> Result<(), Error> {
         let block: Vec<&[f32]> = block.iter().map(AsRef::as_ref).collect();
-        assert!(block.len() == self.channels && block.iter().all(|plane| plane.len() == block[0].len()));
-        self.peak = block.iter().map(|plane| peak_of(plane)).fold(self.peak, f32::max);
-        Ok(self.sink.write(&block)?)
+        assert!(block.len() == self.spec.channels && block.iter().all(|plane| plane.len() == block[0].len()));
+        self.peak = block.iter().map(|plane| pcm::peak(plane)).fold(self.peak, f32::max);
+        self.sink.write(&block)
+    }
+
+    /// The name that the file is to have.
+    pub fn path(&self) -> &Path {
+        self.pending.target()
+    }
+
+    /// What is really being written.
+    pub fn spec(&self) -> &Spec {
+        &self.spec
     }
 
     /// The largest magnitude so far, before any clipping. Full scale is 1.
@@ -45,12 +58,7 @@ impl Writer {
 
     /// Completes the file, which then only waits for [`PendingFile::commit`].
     pub fn finish(self) -> Result<PendingFile, Error> {
-        Ok(self.sink.finish()?)
+        self.sink.finish()?;
+        Ok(self.pending)
     }
-}
-
-/// Magnitudes sort as their bits do, and a maximum of integers vectorises where one of floats does not.
-#[multiversion(targets = "simd")]
-fn peak_of(samples: &[f32]) -> f32 {
-    f32::from_bits(samples.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits())))
 }

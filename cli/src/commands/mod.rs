@@ -6,6 +6,10 @@ mod demix;
 mod denoise;
 mod upmix;
 
+use std::path::PathBuf;
+
+use crate::manual;
+
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     /// Remove hiss, hum and other steady noise
@@ -18,6 +22,11 @@ pub(crate) enum Command {
     Upmix(Box<upmix::Args>),
     /// Measure how far processing changed the timbre and the space
     Compare(Box<compare::Args>),
+    /// Print the script that completes this command in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages into a folder
+    #[command(hide = true)]
+    ManPages { folder: PathBuf },
 }
 
 impl Command {
@@ -28,6 +37,8 @@ impl Command {
             Self::Demix(args) => demix::run(*args),
             Self::Upmix(args) => upmix::run(*args),
             Self::Compare(args) => compare::run(*args),
+            Self::Completions { shell } => manual::print_completions(shell),
+            Self::ManPages { folder } => manual::write_man_pages(&folder),
         }
     }
 }

@@ -6,16 +6,17 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::error::ErrorKind;
 use clap::{ArgMatches, Command, FromArgMatches};
 use shared_dsp::settings::Settings;
 
-use super::job::{Destination, Job};
+use super::job::Job;
 use super::options::Options;
+use super::output::{Output, Yield};
 use super::{controls, presets};
 use crate::console;
-use crate::files::Guard;
+use crate::files::{self, Guard};
 
 /// The arguments that every effect takes: files, presets and a flag for each control.
 pub(crate) struct Render<S> {
@@ -33,35 +34,36 @@ impl<S: Settings> Render<S> {
 
     /// Does `work` for each input, where it writes one file. A failure is reported and does not stop the rest.
     pub(crate) fn each_file(&self, work: impl Fn(Job<'_, S>) -> Result<()> + Sync) -> Result<()> {
-        let destination = |output: &Path| {
-            let ends_in_separator = output.to_string_lossy().ends_with(std::path::is_separator);
-            let is_folder = ends_in_separator || output.is_dir() || (output.extension().is_none() && !output.exists());
-            if is_folder || self.inputs().len() > 1 { Destination::Folder } else { Destination::File }
-        };
-        self.run(self.options.output.as_deref().map_or(Destination::Folder, destination), work)
+        self.run(Yield::OneFile, work)
     }
 
     /// As [`each_file`](Self::each_file), for work that ends in [`Job::render_parts`]: `-o` is always a folder.
     pub(crate) fn each_file_in_parts(&self, work: impl Fn(Job<'_, S>) -> Result<()> + Sync) -> Result<()> {
-        self.run(Destination::Parts, work)
+        self.run(Yield::Parts, work)
     }
 
-    fn run(&self, destination: Destination, work: impl Fn(Job<'_, S>) -> Result<()> + Sync) -> Result<()> {
+    fn run(&self, each_yields: Yield, work: impl Fn(Job<'_, S>) -> Result<()> + Sync) -> Result<()> {
         if self.options.list_presets {
             return presets::list::<S>();
         }
         if self.options.quiet {
             console::hide_progress();
         }
+        let choose = |path| Output::choose(path, &self.options, each_yields);
+        let output = self.options.output.as_deref().map(choose).transpose()?;
         if let Some(target) = &self.options.save_preset {
             presets::save(&presets::path_to_save::<S>(target)?, self.settings, &self.guard)?;
         }
-        let Some(output) = &self.options.output else { return Ok(()) };
-        let attempt = |input: &Path| work(Job::open(self, input, output, destination)?);
+        let Some(output) = &output else { return Ok(()) };
+        let attempt = |input: &Path| {
+            let reader = files::open_audio(input)?;
+            Job::new(self, input, reader, output, each_yields)
+                .and_then(&work)
+                .with_context(|| input.display().to_string())
+        };
         match self.inputs() {
             [input] => attempt(input),
             inputs => {
-                check_names_differ(inputs)?;
                 let failures = self.count_failures(attempt);
                 ensure!(failures == 0, "{failures} of {} files failed", inputs.len());
                 Ok(())
@@ -87,17 +89,6 @@ impl<S: Settings> Render<S> {
         });
         failures.into_inner()
     }
-}
-
-/// Outputs are named after their inputs, and on some systems without regard to case.
-fn check_names_differ(inputs: &[PathBuf]) -> Result<()> {
-    let mut seen = std::collections::HashMap::new();
-    for input in inputs {
-        if let Some(other) = seen.insert(input.file_stem().unwrap_or_default().to_ascii_lowercase(), input) {
-            bail!("{} and {} would get the same name in the output folder", other.display(), input.display());
-        }
-    }
-    Ok(())
 }
 
 impl<S: Settings> clap::Args for Render<S> {

@@ -1,28 +1,24 @@
 //! One input on its way through an effect.
 
 use std::fmt::Display;
-use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use basilar_audio::{Container, Reader, Speakers, Spec, Writer};
+use basilar_audio::{Broadcast, Container, Reader, SampleFormat, Speakers, Spec, Writer};
 use shared_dsp::settings::Settings;
 use shared_dsp::{Effect, Format, Latency};
 
 use super::Render;
+use super::output::{Output, Yield};
 use crate::{console, files};
 
 /// Few enough to stay in the cache, and enough to make system calls rare.
 const BLOCK_FRAMES: usize = 8192;
-
-/// What `-o` names.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Destination {
-    File,
-    Folder,
-    Parts,
-}
+/// Full-scale audio that passes unchanged may go over by a rounding error.
+const LEAST_OVER_DB: f32 = 0.005;
+/// The control that every effect's output level has.
+const GAIN_CONTROL: &str = "output-gain";
 
 /// Some of an effect's output channels, to be written as a file of their own.
 pub(crate) struct Part {
@@ -35,33 +31,26 @@ pub(crate) struct Part {
 pub(crate) struct Job<'a, S> {
     render: &'a Render<S>,
     input: &'a Path,
-    output: &'a Path,
-    destination: Destination,
+    output: &'a Output<'a>,
     container: Container,
     reader: Reader,
     format: Format,
 }
 
 impl<'a, S: Settings> Job<'a, S> {
-    pub(super) fn open(
+    pub(super) fn new(
         render: &'a Render<S>,
         input: &'a Path,
-        output: &'a Path,
-        destination: Destination,
+        reader: Reader,
+        output: &'a Output<'a>,
+        yields: Yield,
     ) -> Result<Self> {
-        let reader = files::open_audio(input)?;
-        let format = Format::new(reader.spec().sample_rate_hz, reader.spec().channels)
-            .with_context(|| input.display().to_string())?;
-        let container = match destination {
-            Destination::File => Container::of_path(output)
-                .with_context(|| format!("{}: its name must end in .wav or .flac", files::cannot_write(output)))?,
-            _ => render.options.format.or(reader.container()).unwrap_or(Container::Wav),
-        };
-        let job = Self { render, input, output, destination, container, reader, format };
-        if destination != Destination::Parts {
-            render.guard.check(&job.path(""))?;
+        let format = Format::new(reader.spec().sample_rate_hz, reader.spec().channels)?;
+        let container = output.container(&reader, &render.options);
+        if yields == Yield::OneFile {
+            render.guard.check(&output.path(input, "", container))?;
         }
-        Ok(job)
+        Ok(Self { render, input, output, container, reader, format })
     }
 
     pub(crate) fn input(&self) -> &'a Path {
@@ -118,24 +107,24 @@ impl<'a, S: Settings> Job<'a, S> {
 
     /// Writes a file for each part, all or none, and returns their paths.
     pub(crate) fn render_parts(mut self, effect: &mut impl Effect, parts: &[Part]) -> Result<Vec<PathBuf>> {
-        let paths: Vec<PathBuf> = parts.iter().map(|part| self.path(&part.label)).collect();
+        let path_of = |part: &Part| self.output.path(self.input, &part.label, self.container);
+        let paths: Vec<PathBuf> = parts.iter().map(path_of).collect();
         paths.iter().try_for_each(|path| self.render.guard.check(path))?;
-        if self.destination != Destination::File {
-            fs::create_dir_all(self.output).with_context(|| files::cannot_write(self.output))?;
-        }
+        self.output.create_folder()?;
         let create = |(part, path): (&Part, &PathBuf)| {
             Writer::create(path, self.container, &self.spec_for(part)).with_context(|| files::cannot_write(path))
         };
         let mut writers = parts.iter().zip(&paths).map(create).collect::<Result<Vec<_>>>()?;
         self.stream(effect, |block| {
-            for ((writer, part), path) in writers.iter_mut().zip(parts).zip(&paths) {
-                writer.write(&block[part.channels.clone()]).with_context(|| files::cannot_write(path))?;
-            }
-            Ok(())
+            writers.iter_mut().zip(parts).try_for_each(|(writer, part)| {
+                writer.write(&block[part.channels.clone()]).with_context(|| files::cannot_write(writer.path()))
+            })
         })?;
+
         self.reader.flaws().iter().for_each(|flaw| self.warn(flaw));
-        let finished = writers.into_iter().map(Writer::finish).collect::<Result<Vec<_>, _>>()?;
-        finished.into_iter().zip(&paths).try_for_each(|(pending, path)| self.render.guard.commit(pending, path))?;
+        writers.iter().for_each(|writer| self.report_on(writer));
+        let finish = |(writer, path): (Writer, &PathBuf)| writer.finish().with_context(|| files::cannot_write(path));
+        self.render.guard.commit_all(writers.into_iter().zip(&paths).map(finish).collect::<Result<_>>()?)?;
         Ok(paths)
     }
 
@@ -168,15 +157,33 @@ impl<'a, S: Settings> Job<'a, S> {
             (spec.channels, spec.speakers) = (part.channels.len(), Speakers::usual_for(part.channels.len()));
         }
         spec.sample_format = self.render.options.bits.unwrap_or(spec.sample_format);
+        spec.broadcast.iter_mut().for_each(Broadcast::forget_loudness);
         spec
     }
 
-    fn path(&self, label: &str) -> PathBuf {
-        if self.destination == Destination::File {
-            return self.output.to_owned();
+    /// Tells of anything that the file could not hold.
+    fn report_on(&self, writer: &Writer) {
+        let written = writer.spec().sample_format;
+        let is_narrowed = self.container == Container::Flac && written != self.reader.spec().sample_format;
+        if let (SampleFormat::Int(bits), true, None) = (written, is_narrowed, self.render.options.bits) {
+            self.note(format_args!("FLAC cannot hold its sample format, so the output has {bits}-bit integers"));
         }
-        let mut name = self.input.file_stem().unwrap_or_default().to_owned();
-        name.push(format!("{}{label}.{}", if label.is_empty() { "" } else { "-" }, self.container.suffix()));
-        self.output.join(name)
+
+        let over_db = 20.0 * writer.peak().log10();
+        if over_db < LEAST_OVER_DB {
+            return;
+        }
+        let lower = S::control(GAIN_CONTROL).and_then(|gain| {
+            let db = ((gain.get(&self.render.settings) - over_db) * 10.0).floor() / 10.0;
+            gain.accepts(db).then(|| format!("use --{GAIN_CONTROL} {db:.1}"))
+        });
+        let lower = lower.unwrap_or_else(|| "lower the input's level".to_owned());
+        let message = match written {
+            SampleFormat::Int(_) => {
+                format!("clipped by up to {over_db:.2} dB: {lower}, or write a WAV file with --bits float")
+            }
+            _ => format!("peaks at +{over_db:.2} dBFS, which floats hold but a player will clip: {lower}"),
+        };
+        console::warn(writer.path(), message);
     }
 }

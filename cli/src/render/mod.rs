@@ -11,6 +11,7 @@ mod batch;
 mod controls;
 mod job;
 mod options;
+mod output;
 mod presets;
 
 pub(crate) use batch::Render;

@@ -58,7 +58,7 @@ pub(super) fn path_to_save<S: Settings>(target: &Path) -> Result<PathBuf> {
     let is_taken = S::factory_presets().iter().any(|preset| simplified(&preset.name) == simplified(&name));
     ensure!(!is_taken, "{name:?} is the name of a factory preset: choose another");
     let folder = user_folder::<S>().context("this system has no folder for settings: name a .toml file instead")?;
-    fs::create_dir_all(&folder).with_context(|| files::cannot_write(&folder))?;
+    files::create_folder(&folder)?;
     Ok(folder.join(format!("{name}.toml")))
 }
 

@@ -1,15 +1,16 @@
+use std::fs::File;
 use std::io::{self, Seek, Write};
 
-use super::{TAG_EXTENSIBLE, TAG_FLOAT, TAG_INT};
+use crate::plain::wav::{TAG_EXTENSIBLE, TAG_FLOAT, TAG_INT};
 use crate::quantizer::Quantizer;
 use crate::writer::Sink;
-use crate::{PendingFile, SampleFormat, Speakers, Spec, pcm};
+use crate::{Error, SampleFormat, Speakers, Spec, pcm};
 
 /// What follows the tag in the GUID of an extensible format.
 const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
 
 pub(crate) struct WavWriter {
-    pending: PendingFile,
+    file: File,
     spec: Spec,
     quantizer: Option<Quantizer>,
     frames: u64,
@@ -17,37 +18,36 @@ pub(crate) struct WavWriter {
 }
 
 impl WavWriter {
-    pub(crate) fn new(pending: PendingFile, spec: &Spec) -> io::Result<Self> {
-        pending.file().write_all(&header(spec, 0))?;
+    pub(crate) fn new(mut file: File, spec: &Spec) -> io::Result<Self> {
+        file.write_all(&header(spec, 0))?;
         let quantizer = match spec.sample_format {
             SampleFormat::Int(bits) => Some(Quantizer::new(bits, spec.channels)),
             _ => None,
         };
-        Ok(Self { pending, spec: spec.clone(), quantizer, frames: 0, bytes: Vec::new() })
+        Ok(Self { file, spec: spec.clone(), quantizer, frames: 0, bytes: Vec::new() })
     }
 }
 
 impl Sink for WavWriter {
-    fn write(&mut self, block: &[&[f32]]) -> io::Result<()> {
+    fn write(&mut self, block: &[&[f32]]) -> Result<(), Error> {
         self.frames += block[0].len() as u64;
         self.bytes.resize(block[0].len() * self.spec.frame_bytes(), 0);
         match &mut self.quantizer {
             Some(quantizer) => {
-                pcm::pack_ints(&quantizer.quantize(block), self.spec.sample_format.bits(), &mut self.bytes);
+                pcm::pack_ints(&quantizer.quantize(block), self.spec.sample_format, &mut self.bytes);
             }
             None => pcm::pack_floats(block, self.spec.sample_format, &mut self.bytes),
         }
-        self.pending.file().write_all(&self.bytes)
+        Ok(self.file.write_all(&self.bytes)?)
     }
 
-    fn finish(self: Box<Self>) -> io::Result<PendingFile> {
-        let mut file = self.pending.file();
+    fn finish(self: Box<Self>) -> Result<(), Error> {
+        let mut file = &self.file;
         if self.frames * self.spec.frame_bytes() as u64 % 2 == 1 {
             file.write_all(&[0])?;
         }
         file.rewind()?;
-        file.write_all(&header(&self.spec, self.frames))?;
-        Ok(self.pending)
+        Ok(file.write_all(&header(&self.spec, self.frames))?)
     }
 }
 
@@ -59,7 +59,7 @@ fn header(spec: &Spec, frames: u64) -> Vec<u8> {
         chunks.extend(chunk(b"fact", &short(frames)));
     }
     if let Some(broadcast) = &spec.broadcast {
-        chunks.extend(chunk(b"bext", broadcast));
+        chunks.extend(chunk(b"bext", &broadcast.0));
     }
 
     let audio_bytes = frames * spec.frame_bytes() as u64;
@@ -76,13 +76,13 @@ fn header(spec: &Spec, frames: u64) -> Vec<u8> {
 
 fn format(spec: &Spec) -> Vec<u8> {
     let tag = if matches!(spec.sample_format, SampleFormat::Int(_)) { TAG_INT } else { TAG_FLOAT };
-    let (bits, stored_bits) = (spec.sample_format.bits() as u16, 8 * spec.sample_format.bytes() as u16);
+    let bits = spec.sample_format.bits() as u16;
     // More programs read the plain form, so it is used whenever it says enough.
-    let is_plain = spec.channels <= 2 && spec.speakers == Speakers::usual_for(spec.channels) && bits == stored_bits;
+    let is_plain = spec.channels <= 2 && spec.speakers == Speakers::usual_for(spec.channels);
     let mut body = [if is_plain { tag } else { TAG_EXTENSIBLE }, spec.channels as u16].map(u16::to_le_bytes).concat();
     body.extend(spec.sample_rate_hz.to_le_bytes());
     body.extend(spec.sample_rate_hz.saturating_mul(spec.frame_bytes() as u32).to_le_bytes());
-    body.extend([spec.frame_bytes() as u16, stored_bits].map(u16::to_le_bytes).concat());
+    body.extend([spec.frame_bytes() as u16, bits].map(u16::to_le_bytes).concat());
     if !is_plain {
         let extension = [&bits.to_le_bytes()[..], &spec.speakers.0.to_le_bytes(), &tag.to_le_bytes(), &GUID_TAIL];
         body.extend(22u16.to_le_bytes());

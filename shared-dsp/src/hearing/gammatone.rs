@@ -3,6 +3,8 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
+use realfft::num_complex::Complex32;
+
 const ORDER: usize = 4;
 
 /// The equivalent rectangular bandwidth of the auditory filter at a frequency (Glasberg and Moore, 1990).
@@ -18,13 +20,9 @@ pub(crate) fn erb_spaced_hz<const BANDS: usize>(lowest_hz: f64, highest_hz: f64)
 
 /// A complex number for each filter, laid out for vector code.
 #[derive(Clone, Copy)]
-pub(crate) struct Analytic<const FILTERS: usize> {
-    pub re: [f32; FILTERS],
-    pub im: [f32; FILTERS],
-}
-
-impl<const FILTERS: usize> Analytic<FILTERS> {
-    pub(crate) const ZERO: Self = Self { re: [0.0; FILTERS], im: [0.0; FILTERS] };
+struct Analytic<const FILTERS: usize> {
+    re: [f32; FILTERS],
+    im: [f32; FILTERS],
 }
 
 /// Each filter is one complex pole four times over (Hohmann, "Frequency analysis and synthesis using a Gammatone
@@ -47,36 +45,45 @@ impl<const FILTERS: usize> Gammatones<FILTERS> {
                 im: centres_hz.map(|hz| (radius(hz) * radians(hz).sin()) as f32),
             },
             gains: centres_hz.map(|hz| (2.0 * (1.0 - radius(hz)).powi(ORDER as i32)) as f32),
-            stages: [Analytic::ZERO; ORDER],
+            stages: [Analytic { re: [0.0; FILTERS], im: [0.0; FILTERS] }; ORDER],
         }
     }
 
-    /// Feeds each filter its next sample.
+    /// Feeds each filter a few samples of its own, and writes its output after the last.
     #[inline(always)]
-    pub(crate) fn step(&mut self, samples: &[f32; FILTERS]) {
-        for (filter, &sample) in samples.iter().enumerate() {
-            let (pole_re, pole_im) = (self.poles.re[filter], self.poles.im[filter]);
-            let (mut re, mut im) = (sample, 0.0);
-            for stage in &mut self.stages {
-                re += pole_re * stage.re[filter] - pole_im * stage.im[filter];
-                im += pole_re * stage.im[filter] + pole_im * stage.re[filter];
-                (stage.re[filter], stage.im[filter]) = (re, im);
+    pub(crate) fn advance<const STEPS: usize>(
+        &mut self,
+        samples: &[[f32; FILTERS]; STEPS],
+        output_re: &mut [f32; FILTERS],
+        output_im: &mut [f32; FILTERS],
+    ) {
+        for filter in 0..FILTERS {
+            let pole = Complex32::new(self.poles.re[filter], self.poles.im[filter]);
+            let mut values = [Complex32::ZERO; STEPS];
+            for step in 0..STEPS {
+                values[step].re = samples[step][filter];
             }
+            for stage in &mut self.stages {
+                let mut state = Complex32::new(stage.re[filter], stage.im[filter]);
+                for value in &mut values {
+                    state = *value + pole * state;
+                    *value = state;
+                }
+                (stage.re[filter], stage.im[filter]) = (state.re, state.im);
+            }
+            let output = values[STEPS - 1] * self.gains[filter];
+            (output_re[filter], output_im[filter]) = (output.re, output.im);
         }
-    }
-
-    #[inline(always)]
-    pub(crate) fn output(&self) -> Analytic<FILTERS> {
-        let last = &self.stages[ORDER - 1];
-        Analytic { re: from_fn(|f| last.re[f] * self.gains[f]), im: from_fn(|f| last.im[f] * self.gains[f]) }
     }
 
     /// Ends ringing that has all but died away. Call it every few milliseconds to stay clear of denormals.
     #[inline(always)]
     pub(crate) fn drop_faint_ringing(&mut self) {
         const FAINT: f32 = 1e-12;
-        for value in self.stages.iter_mut().flat_map(|stage| [&mut stage.re, &mut stage.im]) {
-            *value = value.map(|value| if value.abs() < FAINT { 0.0 } else { value });
+        for stage in &mut self.stages {
+            for value in stage.re.iter_mut().chain(&mut stage.im) {
+                *value = if value.abs() < FAINT { 0.0 } else { *value };
+            }
         }
     }
 }

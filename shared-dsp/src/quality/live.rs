@@ -15,9 +15,8 @@ const PATIENCE_STEPS: usize = 8;
 const KEPT_STEPS: usize = PATIENCE_STEPS + SEARCH_STEPS;
 /// A signal that stays under -80 dBFS for this many steps is absent.
 const SILENT_STEPS: usize = 3;
-const SILENT_PEAK: f32 = 1e-4;
 /// A delay is given up when another matches this many times better.
-const CHANGE_RATIO: f32 = 2.0;
+const CHANGE_RATIO: f32 = 1.3;
 
 /// What a [`LiveMeter`] is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -135,7 +134,7 @@ impl LiveMeter {
     fn end_step(&mut self) {
         let (len, step_len) = (self.kept[0].len(), self.step_len());
         for (silent_steps, kept) in self.silent_steps.iter_mut().zip(&self.kept) {
-            let sounds = kept.get(len - step_len..len).into_iter().flatten().any(|sample| sample.abs() > SILENT_PEAK);
+            let sounds = kept.get(len - step_len..len).iter().any(|channel| self.finder.sound_seconds(channel) > 0.0);
             *silent_steps = if sounds { 0 } else { SILENT_STEPS.min(*silent_steps + 1) };
         }
         // A short sound is followed up until both copies of it are in view.
@@ -158,7 +157,9 @@ impl LiveMeter {
             excerpt
         });
         let found = self.finder.find(&reference, &test, self.format.samples_in(Self::LONGEST_DELAY_SECONDS));
-        let similarity = |delay| self.finder.similarity_at(delay);
+        // A long delay leaves less of the excerpts side by side, which must not count against it.
+        let overlap = |delay: i64| (1.0 - delay.abs() as f32 / reference.len() as f32).max(0.5);
+        let similarity = |delay| self.finder.similarity_at(delay) / overlap(delay);
         let holds = |found| self.delay_samples().is_some_and(|now| CHANGE_RATIO * similarity(now) >= similarity(found));
         match found {
             Some(delay) if holds(delay) => (self.candidate, self.searches_in_vain) = (None, 0),

@@ -10,8 +10,6 @@ use super::source::{BLOCK_FRAMES, Recording, Source};
 pub(super) const LONGEST_DELAY_SECONDS: f32 = 10.0;
 /// A match in a stretch with less sound than this stands only if no later stretch has one.
 const ENOUGH_SOUND_SECONDS: f32 = 3.0;
-/// -80 dBFS.
-const QUIETEST_SOUND: f32 = 1e-4;
 
 /// How late the test is at the rate of `format`, or `None` if the files match nowhere.
 pub(super) fn find_delay(reference: &Recording, test: &Recording, format: Format) -> Result<Option<i64>> {
@@ -25,9 +23,7 @@ pub(super) fn find_delay(reference: &Recording, test: &Recording, format: Format
         }
         let found = finder.find(&excerpts[0], &excerpts[1], longest);
         delay = found.or(delay);
-        let sound_len = |excerpt: &Vec<f32>| excerpt.iter().filter(|sample| sample.abs() > QUIETEST_SOUND).count();
-        let is_sure =
-            found.is_some() && excerpts.iter().all(|e| sound_len(e) >= format.samples_in(ENOUGH_SOUND_SECONDS));
+        let is_sure = found.is_some() && excerpts.iter().all(|e| finder.sound_seconds(e) >= ENOUGH_SOUND_SECONDS);
         if is_sure || excerpts.iter().any(|excerpt| excerpt.len() < 2 * longest) {
             return Ok(delay);
         }

@@ -67,6 +67,10 @@ pub(super) fn energy(db: f64) -> f64 {
     10f64.powf(db / 10.0)
 }
 
+pub(super) fn db(energy: f64) -> f64 {
+    10.0 * energy.log10()
+}
+
 /// The low-frequency term of Terhardt's threshold. The model gives 60% of it to the outer ear and 40% to noise.
 pub(super) fn threshold_in_quiet_db(hz: f64) -> f64 {
     3.64 * (hz / 1000.0).powf(-0.8)

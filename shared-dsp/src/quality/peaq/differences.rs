@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::sync::LazyLock;
 
-use super::bands::{BAND_COUNT, BAND_WIDTH_BARK, BANDS, Pattern, energy};
+use super::bands::{BAND_COUNT, BAND_WIDTH_BARK, BANDS, Pattern, db, energy};
 use super::ear::{ENVELOPE_POWER, Ear, LOUDNESS_POWER};
 
 /// A reference no wider than this (8.1 kHz) says nothing about bandwidth.
@@ -75,7 +75,7 @@ impl Detection {
 
     pub(super) fn add_channel(&mut self, reference: &Pattern, test: &Pattern) {
         for band in 0..BAND_COUNT {
-            let (reference_db, test_db) = (10.0 * reference[band].log10(), 10.0 * test[band].log10());
+            let (reference_db, test_db) = (db(reference[band]), db(test[band]));
             let step_db = just_noticeable_db(0.3 * reference_db.max(test_db) + 0.7 * test_db);
             let loss_db = reference_db - test_db;
             let steps = loss_db / step_db;

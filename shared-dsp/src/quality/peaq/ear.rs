@@ -41,6 +41,8 @@ impl Tables {
 }
 
 pub(super) struct Ear {
+    /// What gets through the outer ear, in all bands together.
+    pub total_energy: f64,
     /// Energy spread over frequency and time.
     pub excitation: Pattern,
     /// How fast each band's envelope moves, against its mean.
@@ -55,6 +57,7 @@ impl Ear {
     pub(super) fn new() -> Self {
         let zeros = [0.0; BAND_COUNT];
         Self {
+            total_energy: 0.0,
             excitation: zeros,
             modulation: zeros,
             mean_envelope: zeros,
@@ -68,6 +71,7 @@ impl Ear {
     pub(super) fn hear(&mut self, power: &[f64]) {
         let (bands, tables) = (&*BANDS, &*TABLES);
         let grouped = bands.group(power);
+        self.total_energy = grouped.iter().sum();
         let spread = spread_in_frequency(&from_fn(|b| grouped[b] + bands.internal_noise[b]), &tables.lower_skirt);
         let unsmeared: Pattern = from_fn(|b| spread[b] / tables.spreading_gain[b]);
         smooth(&mut self.forward_masking, &tables.forward_masking_decay, &unsmeared);

@@ -22,9 +22,11 @@ impl ErrorHarmonics {
     pub(super) fn measure(&mut self, reference: &[f64], test: &[f64]) -> f64 {
         /// Gives an empty bin a logarithm.
         const LEAST_POWER: f64 = 1e-20;
-        let error = from_fn(|bin| ((test[bin] + LEAST_POWER) / (reference[bin] + LEAST_POWER)).ln());
+        let mut error = from_fn(|bin| ((test[bin] + LEAST_POWER) / (reference[bin] + LEAST_POWER)).ln());
+        // The outer ear's weight cancels in the ratio, except at 0 Hz, where it lets nothing through.
+        error[0] = 0.0;
         let correlation = normalised_autocorrelation(&error);
-        // The standard removes the mean after the window. Kabal shows that it must go before, or it leaks into the peak.
+        // The standard removes the mean after the window, where it has leaked into other bins. We follow Kabal.
         let mean = correlation.iter().sum::<f64>() / LAGS as f64;
         let mut power = [0.0; LAGS / 2 + 1];
         self.spectrum.measure(&correlation.map(|value| value - mean), &mut power);

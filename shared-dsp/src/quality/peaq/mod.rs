@@ -10,8 +10,10 @@ mod network;
 mod spectrum;
 mod tally;
 
+use std::ops::Range;
+
 use adaptation::Adaptation;
-use bands::{BAND_COUNT, Pattern, energy};
+use bands::{BAND_COUNT, Pattern, db, energy};
 use differences::{
     Detection, bandwidths_bins, modulation_difference, modulation_weight, noise_loudness_sone, noise_to_mask,
 };
@@ -37,8 +39,8 @@ const ONSET_FRAMES: u64 = 3;
 const AUDIBLE_SONE: f64 = 0.1;
 /// The standard gives its thresholds in steps of 16-bit audio.
 const STEP: f32 = 1.0 / 32768.0;
-/// A frame of the test that is this far under the reference counts as missing.
-const LOST_DB: f64 = -30.0;
+/// A frame of the test counts as missing, from not at all to wholly, as it falls this far under the reference.
+const LOST_DB: Range<f64> = 20.0..40.0;
 
 /// One channel of the reference and of the test, in that order in each pair.
 struct Channel {
@@ -133,9 +135,10 @@ impl Peaq {
     }
 
     fn tally_loss(&self, tally: &mut TimbreTally) {
-        let total = |signal: usize| self.channels.iter().flat_map(|channel| &channel.powers[signal]).sum::<f64>();
+        let total = |signal: usize| self.channels.iter().map(|channel| channel.ears[signal].total_energy).sum::<f64>();
         if self.has_signal() {
-            tally.lost = Mean::share(total(1) < total(0) * energy(LOST_DB));
+            let drop_db = db(total(0) / total(1));
+            tally.lost = Mean::of(((drop_db - LOST_DB.start) / (LOST_DB.end - LOST_DB.start)).clamp(0.0, 1.0));
         }
     }
 }

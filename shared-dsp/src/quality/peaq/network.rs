@@ -1,6 +1,9 @@
 //! The standard's neural network, from the eleven model outputs to a grade.
 
+use super::bands::energy;
+
 pub(super) const OUTPUT_COUNT: usize = 11;
+const TOTAL_NMR: usize = 2;
 
 /// For each model output: the range that is scaled to 0..1, and its weights into the three hidden nodes.
 const INPUTS: [(f64, f64, [f64; 3]); OUTPUT_COUNT] = [
@@ -21,19 +24,28 @@ const HIDDEN_WEIGHTS: [f64; 3] = [-3.817048, 4.107138, 4.629582];
 const INDEX_BIAS: f64 = -0.307594;
 
 /// The lowest index that the network can give.
-pub(super) const WORST_INDEX: f64 = INDEX_BIAS + HIDDEN_WEIGHTS[0];
+const WORST_INDEX: f64 = INDEX_BIAS + HIDDEN_WEIGHTS[0];
 
 pub(in crate::quality) fn sigmoid(x: f64) -> f64 {
     1.0 / (1.0 + (-x).exp())
 }
 
-pub(super) fn distortion_index(outputs: &[f64; OUTPUT_COUNT]) -> f64 {
+fn distortion_index(outputs: &[f64; OUTPUT_COUNT]) -> f64 {
     let hidden = |node: usize| {
         let terms =
             INPUTS.iter().zip(outputs).map(|((low, high, weights), x)| weights[node] * (x - low) / (high - low));
         HIDDEN_WEIGHTS[node] * sigmoid(HIDDEN_BIASES[node] + terms.sum::<f64>())
     };
     INDEX_BIAS + (0..HIDDEN_WEIGHTS.len()).map(hidden).sum::<f64>()
+}
+
+/// The distortion index, drawn to its worst in two cases that are not in the standard, since the network never met
+/// them. It grades a silent test as fair, so the share of the audio that is lost counts as the worst. And it turns
+/// back up when noise drowns the music, so past the end of its range the noise-to-mask ratio takes over.
+pub(super) fn guarded_index(outputs: &[f64; OUTPUT_COUNT], lost_share: f64) -> f64 {
+    let excess_noise_db = (outputs[TOTAL_NMR] - INPUTS[TOTAL_NMR].1).max(0.0);
+    let trust = (1.0 - lost_share) / energy(excess_noise_db);
+    WORST_INDEX + trust * (distortion_index(outputs) - WORST_INDEX)
 }
 
 pub(super) fn objective_difference_grade(distortion_index: f64) -> f64 {

@@ -2,9 +2,9 @@
 
 use std::ops::AddAssign;
 
-use super::bands::{BAND_COUNT, BANDS};
+use super::bands::{BAND_COUNT, BANDS, db};
 use super::differences::NARROWEST_BINS;
-use super::network::{OUTPUT_COUNT, WORST_INDEX, distortion_index, objective_difference_grade};
+use super::network::{OUTPUT_COUNT, guarded_index, objective_difference_grade};
 use crate::quality::Band;
 use crate::quality::mean::{Mean, merge_each};
 
@@ -37,9 +37,7 @@ impl TimbreTally {
     /// The grade, the distortion index, and the model outputs in the standard's order.
     pub(in crate::quality) fn figures(&self) -> impl Iterator<Item = f64> {
         let outputs = self.model_outputs();
-        // Not in the standard, whose network never met missing audio and grades silence as fair.
-        let lost = self.lost.or_zero();
-        let index = (1.0 - lost) * distortion_index(&outputs) + lost * WORST_INDEX;
+        let index = guarded_index(&outputs, self.lost.or_zero());
         [objective_difference_grade(index), index].into_iter().chain(outputs)
     }
 
@@ -80,10 +78,6 @@ impl TimbreTally {
         let band = |(centre_hz, mean): (f64, &Mean)| Band { centre_hz, value: mean.value().map(db) };
         centres_hz.zip(&self.noise_to_mask_by_bark).map(band).collect()
     }
-}
-
-fn db(energy: f64) -> f64 {
-    10.0 * energy.log10()
 }
 
 impl AddAssign<&Self> for TimbreTally {

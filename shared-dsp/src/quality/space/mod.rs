@@ -8,8 +8,8 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::AddAssign;
 use std::sync::LazyLock;
 
-use correlator::{Correlations, Correlator, HOP_LEN, LAG_COUNT, LANES, MAX_LAG};
-use peaks::{Peaks, envelope_peaks, magnitudes, waveform_peaks};
+use correlator::{BANDS, Correlator, Frame, HOP_LEN, Lanes};
+use peaks::{Peaks, envelope_peaks, greatest_magnitudes, waveform_peaks};
 
 use super::mean::{Mean, merge_each};
 use super::peaq::sigmoid;
@@ -17,11 +17,9 @@ use super::queue::Queue;
 use super::{Band, Block};
 use crate::hearing::gammatone::erb_spaced_hz;
 
-const BAND_COUNT: usize = 24;
+/// The lower half lies under 1.5 kHz, where the ear follows the waveform. In the upper half it follows the envelope.
 static CENTRES_HZ: LazyLock<[f64; BAND_COUNT]> = LazyLock::new(|| erb_spaced_hz(80.0, 10_000.0));
-/// The bands under 1.5 kHz, where the ear follows the waveform. In the rest it follows the envelope.
-const LOW_BANDS: usize = 12;
-const HIGH_BANDS: usize = BAND_COUNT - LOW_BANDS;
+const BAND_COUNT: usize = 2 * BANDS;
 /// The first band over 2.5 kHz, where the head casts a shadow.
 const FIRST_LEVEL_BAND: usize = 15;
 
@@ -43,11 +41,24 @@ impl Certainty {
         sigmoid(self.slope * (f64::from(correlation) - self.threshold))
     }
 
-    /// The shift of direction between two lanes, weighted by how sure it is (eq. 8).
-    fn time_distortion<const N: usize>(&self, peaks: &Peaks<N>, reference: usize, test: usize) -> f64 {
-        let certainty = (self.of(peaks.height[reference]) + self.of(peaks.height[test])) / 2.0;
-        certainty * direction_distance(peaks.lag[reference], peaks.lag[test])
+    /// The shift of direction in a band, weighted by how sure it is (eq. 8).
+    fn time_distortion(&self, peaks: &Peaks, band: usize) -> f64 {
+        let certainty = (self.of(peaks.height[band]) + self.of(peaks.height[BANDS + band])) / 2.0;
+        certainty * direction_distance(peaks.lag[band], peaks.lag[BANDS + band])
     }
+}
+
+fn correlation_distortion(correlations: &Lanes, band: usize) -> f64 {
+    f64::from((correlations[BANDS + band] - correlations[band]).abs())
+}
+
+fn level_distortion_db([left, right]: &[Lanes; 2], band: usize) -> f64 {
+    let ratio = |lane: usize| f64::from(left[lane]) / f64::from(right[lane]);
+    (10.0 * (ratio(BANDS + band) / ratio(band)).log10()).abs()
+}
+
+fn audible_bands(frame: &Frame) -> impl Iterator<Item = usize> {
+    (0..BANDS).filter(|&band| frame.powers.iter().any(|ear| ear[band] > AUDIBLE_POWER))
 }
 
 /// Eq. 5, the chord between two points on a circle: sqrt(2 - 2 cos x) is 2 sin(x / 2). As printed it wraps, so that
@@ -69,10 +80,10 @@ impl SpaceTally {
     /// For ITD, ILD, IACC and EITD in turn: the mean over bands and frames (eq. 9), and each band's own.
     pub(super) fn cues(&self) -> [(f64, Vec<Band>); 4] {
         let cues = [
-            (&self.itd, 0..LOW_BANDS),
+            (&self.itd, 0..BANDS),
             (&self.ild_db, FIRST_LEVEL_BAND..BAND_COUNT),
             (&self.iacc, 0..BAND_COUNT),
-            (&self.eitd, LOW_BANDS..BAND_COUNT),
+            (&self.eitd, BANDS..BAND_COUNT),
         ];
         cues.map(|(means, bands)| {
             let mut all = Mean::default();
@@ -84,26 +95,21 @@ impl SpaceTally {
         })
     }
 
-    fn add_frame(&mut self, frame: &Correlations) {
-        let mut magnitudes_by_lag = [[0.0; LANES]; LAG_COUNT];
-        let high_correlations = magnitudes(frame, &mut magnitudes_by_lag);
-        let (waveforms, envelopes) = (waveform_peaks(frame, &magnitudes_by_lag), envelope_peaks(frame));
-        let (left, right) = (&frame.left_power, &frame.by_lag[MAX_LAG].power);
+    fn add_low_bands(&mut self, frame: &Frame) {
+        let peaks = waveform_peaks(frame);
+        for band in audible_bands(frame) {
+            self.itd[band] += Mean::of(WAVEFORM_CERTAINTY.time_distortion(&peaks, band));
+            self.iacc[band] += Mean::of(correlation_distortion(&peaks.height, band));
+        }
+    }
 
-        for band in (0..BAND_COUNT).filter(|&band| left[band].max(right[band]) > AUDIBLE_POWER) {
-            let test = BAND_COUNT + band;
-            let correlations = if band < LOW_BANDS { &waveforms.height } else { &high_correlations };
-            self.iacc[band] += Mean::of(f64::from((correlations[test] - correlations[band]).abs()));
-            match band.checked_sub(LOW_BANDS) {
-                None => self.itd[band] += Mean::of(WAVEFORM_CERTAINTY.time_distortion(&waveforms, band, test)),
-                Some(high) => {
-                    self.eitd[band] +=
-                        Mean::of(ENVELOPE_CERTAINTY.time_distortion(&envelopes, high, HIGH_BANDS + high));
-                }
-            }
-            if band >= FIRST_LEVEL_BAND {
-                let level_ratio = |lane: usize| f64::from(left[lane]) / f64::from(right[lane]);
-                self.ild_db[band] += Mean::of((10.0 * (level_ratio(test) / level_ratio(band)).log10()).abs());
+    fn add_high_bands(&mut self, frame: &Frame) {
+        let (peaks, correlations) = (envelope_peaks(frame), greatest_magnitudes(frame));
+        for band in audible_bands(frame) {
+            self.eitd[BANDS + band] += Mean::of(ENVELOPE_CERTAINTY.time_distortion(&peaks, band));
+            self.iacc[BANDS + band] += Mean::of(correlation_distortion(&correlations, band));
+            if BANDS + band >= FIRST_LEVEL_BAND {
+                self.ild_db[BANDS + band] += Mean::of(level_distortion_db(&frame.powers, band));
             }
         }
     }
@@ -122,12 +128,14 @@ impl AddAssign<&Self> for SpaceTally {
 pub(super) struct Cues {
     /// The reference's ears, then the test's.
     waiting: Queue,
-    correlator: Box<Correlator>,
+    low: Box<Correlator>,
+    high: Box<Correlator>,
 }
 
 impl Cues {
     pub(super) fn new() -> Self {
-        Self { waiting: Queue::new(4), correlator: Correlator::new() }
+        let (low_hz, high_hz) = CENTRES_HZ.split_at(BANDS);
+        Self { waiting: Queue::new(4), low: Correlator::new(low_hz), high: Correlator::new(high_hz) }
     }
 
     /// Measures the frames that these blocks complete.
@@ -136,7 +144,9 @@ impl Cues {
         let mut tally = SpaceTally::default();
         let hops = self.waiting.len() / HOP_LEN;
         for hop in (0..hops).map(|hop| self.waiting.get(hop * HOP_LEN..(hop + 1) * HOP_LEN)) {
-            tally.add_frame(self.correlator.advance([hop[0], hop[1]], [hop[2], hop[3]]));
+            let (reference, test) = ([hop[0], hop[1]], [hop[2], hop[3]]);
+            tally.add_low_bands(self.low.advance(reference, test));
+            tally.add_high_bands(self.high.advance(reference, test));
         }
         self.waiting.discard(hops * HOP_LEN);
         tally

@@ -1,8 +1,216 @@
 //! `basilar demix`.
 
-#[derive(clap::Args)]
-pub(crate) struct Args {}
+use std::path::Path;
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("demix is not built yet")
+use anyhow::{Result, bail, ensure};
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Command, FromArgMatches};
+use serde::Serialize;
+use shared_dsp::Effect;
+use shared_dsp::demix::{
+    Detection, Detector, Diagnosis, MAX_SOURCES, Place, Settings, Source, StemSplitter, index_to_pan, pan_to_index,
+};
+use shared_dsp::settings::{Settings as _, Unit};
+
+use crate::console;
+use crate::render::{Job, Part, Render};
+
+/// With the sources given, this much of the sound is enough to tell whether there is anything to separate.
+const CHECK_SECONDS: f32 = 5.0;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Where the sources are, such as L30,C,R60. Without any positions or a preset, they are found
+    #[arg(long, value_name = "PAN,...", value_delimiter = ',', value_parser = parse_pan, allow_hyphen_values = true)]
+    pan: Vec<f32>,
+
+    /// The same as the paper's panning indices, from 1 (hard left) to 0 (hard right)
+    #[arg(long, value_name = "INDEX,...", value_delimiter = ',', value_parser = parse_index, conflicts_with = "pan")]
+    pan_index: Vec<f32>,
+
+    /// For spaced microphones: how many ms later each source reaches the right channel, such as 0.3,-0.25
+    #[arg(long, value_name = "MS,...", value_delimiter = ',', value_parser = parse_delay, allow_hyphen_values = true)]
+    delay: Vec<f32>,
+
+    /// Find the sources, even though a preset or flags place them
+    #[arg(long, conflicts_with_all = ["pan", "pan_index", "delay"])]
+    detect: bool,
+
+    /// Print the files and positions as JSON, one line for each input
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    render: Render<Settings>,
+
+    #[command(flatten)]
+    typed: TypedFlags,
+}
+
+/// Which flags were typed, which the settings cannot tell when a flag gives the default.
+struct TypedFlags(Vec<String>);
+
+impl TypedFlags {
+    fn has(&self, ending: &str) -> bool {
+        self.0.iter().any(|flag| flag.ends_with(ending))
+    }
+}
+
+impl clap::Args for TypedFlags {
+    fn augment_args(command: Command) -> Command {
+        command
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        command
+    }
+}
+
+impl FromArgMatches for TypedFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let is_typed = |id: &String| matches.value_source(id) == Some(ValueSource::CommandLine);
+        Ok(Self(matches.ids().map(ToString::to_string).filter(is_typed).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|parsed| *self = parsed)
+    }
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    input: String,
+    sources: Vec<SourceReport>,
+    /// What lies outside every source's frequency range is only in here.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    remix: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct SourceReport {
+    file: String,
+    pan_index: f64,
+    pan: f64,
+    delay_ms: f64,
+}
+
+pub(crate) fn run(mut args: Args) -> Result<()> {
+    let places = args.given_places()?;
+    let are_placed =
+        !places.is_empty() || ["preset", "sources", "position", "delay"].iter().any(|flag| args.typed.has(flag));
+    args.render.settings.place_sources(&places);
+    for (number, source) in (1..).zip(&mut args.render.settings.sources) {
+        source.moved |= args.typed.has(&format!("source-{number}-new-pan"));
+    }
+    args.render.each_file_in_parts(|job| demix(job, args.render.settings, args.detect || !are_placed, args.json))
+}
+
+impl Args {
+    fn given_places(&self) -> Result<Vec<Place>> {
+        let pans = self.pan.iter().copied().chain(self.pan_index.iter().copied().map(index_to_pan));
+        let mut places: Vec<Place> = pans.map(Place::panned).collect();
+        if places.is_empty() {
+            places.resize(self.delay.len(), Place::panned(0.0));
+        }
+        ensure!(places.len() <= MAX_SOURCES, "{} sources were given, but the most is {MAX_SOURCES}", places.len());
+        ensure!(
+            self.delay.is_empty() || self.delay.len() == places.len(),
+            "--delay needs one value for each of the {} sources, but has {}",
+            places.len(),
+            self.delay.len()
+        );
+        places.iter_mut().zip(&self.delay).for_each(|(place, &delay_ms)| place.delay_ms = delay_ms);
+        Ok(places)
+    }
+}
+
+fn demix(job: Job<'_, Settings>, mut settings: Settings, finds_sources: bool, json: bool) -> Result<()> {
+    ensure!(job.format().channels() != 1, "it is mono, and sources are told apart by how two channels differ");
+    let mut detector = Detector::new(job.format())?;
+    let frames = if finds_sources { u64::MAX } else { job.format().samples_in(CHECK_SECONDS) as u64 };
+    job.scan(0..frames, |block| detector.listen(block))?;
+    if finds_sources {
+        place_sources(&job, &detector.detection(), &mut settings)?;
+    } else {
+        explain_limits(&job, detector.detection().diagnosis, &settings);
+    }
+
+    let sources = settings.active_sources();
+    let stem = |number: usize| Part { label: format!("source-{number}"), channels: 2 * number..2 * number + 2 };
+    let mut parts: Vec<Part> = (1..=sources.len()).map(stem).collect();
+    if !settings.changes_nothing() {
+        parts.push(Part { label: "remix".to_owned(), channels: 0..2 });
+    }
+    let input = job.input();
+    let mut splitter = StemSplitter::new(job.format(), job.latency(), &settings)?;
+    let paths = job.render_parts(&mut splitter, &parts)?;
+    let files: Vec<String> = paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
+    console::print(if json { json_report(input, sources, &files)? } else { plain_report(sources, &files) })
+}
+
+fn place_sources(job: &Job<'_, Settings>, detection: &Detection, settings: &mut Settings) -> Result<()> {
+    match detection.diagnosis {
+        Diagnosis::Diffuse => bail!("no sources were found. {} To try anyway, give --pan", detection.diagnosis),
+        diagnosis if detection.places().is_empty() => bail!("no sources were found. {diagnosis}"),
+        Diagnosis::Panned => {}
+        diagnosis => job.note(diagnosis),
+    }
+    settings.place_sources(detection.places());
+    if detection.diagnosis == Diagnosis::SpacedMicrophones && !settings.method.uses_delay() {
+        job.warn("this method ignores delays: use wiener or maximum-likelihood");
+    }
+    Ok(())
+}
+
+fn explain_limits(job: &Job<'_, Settings>, diagnosis: Diagnosis, settings: &Settings) {
+    let has_delays =
+        settings.method.uses_delay() && settings.active_sources().iter().any(|source| source.delay_ms != 0.0);
+    match diagnosis {
+        Diagnosis::Panned | Diagnosis::Silent => {}
+        Diagnosis::SpacedMicrophones if has_delays => {}
+        _ => job.warn(format_args!("judging by its first {CHECK_SECONDS} seconds: {diagnosis}")),
+    }
+}
+
+fn plain_report(sources: &[Source], files: &[String]) -> String {
+    let place = |source: &Source| match source.delay_ms {
+        0.0 => Unit::Pan.format(source.position),
+        delay_ms => format!("{}, {delay_ms:+.3} ms", Unit::Pan.format(source.position)),
+    };
+    let labels = sources.iter().map(|source| format!("{} (index {:.3})", place(source), pan_to_index(source.position)));
+    let line = |(label, file): (String, &String)| format!("{label:<20} {}", console::printable(file));
+    labels.chain(["remix".to_owned()]).zip(files).map(line).collect::<Vec<_>>().join("\n")
+}
+
+fn json_report(input: &Path, sources: &[Source], files: &[String]) -> Result<String> {
+    let rounded = |value: f32| (f64::from(value) * 1e4).round() / 1e4 + 0.0;
+    let describe = |(source, file): (&Source, &String)| SourceReport {
+        file: file.clone(),
+        pan_index: rounded(pan_to_index(source.position)),
+        pan: rounded(source.position),
+        delay_ms: rounded(source.delay_ms),
+    };
+    Ok(serde_json::to_string(&Report {
+        input: input.to_string_lossy().into_owned(),
+        sources: sources.iter().zip(files).map(describe).collect(),
+        remix: files.get(sources.len()).map(String::as_str),
+    })?)
+}
+
+fn parse_pan(text: &str) -> Result<f32, String> {
+    parse_as("source-1-position", text)
+}
+
+fn parse_delay(text: &str) -> Result<f32, String> {
+    parse_as("source-1-delay", text)
+}
+
+fn parse_as(id: &str, text: &str) -> Result<f32, String> {
+    let control = Settings::control(id).ok_or("no such control")?;
+    let value = control.parse(text).filter(|&value| control.accepts(value));
+    value.ok_or_else(|| format!("it takes {}", control.describe_values()))
+}
+
+fn parse_index(text: &str) -> Result<f32, &'static str> {
+    text.trim().parse().ok().filter(|index| (0.0..=1.0).contains(index)).ok_or("it takes numbers from 0 to 1")
 }

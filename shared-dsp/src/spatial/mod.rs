@@ -1,1 +1,34 @@
-//! Spatial analysis of stereo.
+//! The analysis of a stereo image that the demixer and the upmixer both stand on.
+//!
+//! A [`Field`] holds the 2×2 covariance of each cell of a frame. From it a [`Separator`] works out how much of each
+//! cell comes from each of some [`Place`]s and how much is diffuse, and gives a Wiener [`Filter`] for each of them.
+//! A [`Survey`] follows the field over time, for displays and for finding the places.
+
+mod covariance;
+mod display;
+mod dry;
+mod field;
+mod filter;
+mod glide;
+mod grid;
+mod lanes;
+mod panning;
+mod separator;
+mod survey;
+
+pub(crate) use covariance::Covariance;
+pub(crate) use display::{FLOOR_DB, display_db, display_step};
+pub(crate) use dry::{DryPath, SLICE_LEN, both_channels, check_stereo};
+pub(crate) use field::Field;
+pub(crate) use filter::{Blend, Filter};
+pub(crate) use glide::Glide;
+pub(crate) use grid::Grid;
+pub(crate) use lanes::{LANES, Lanes, Phasors};
+pub use panning::{Place, index_to_pan, pan_to_index};
+pub(crate) use panning::{pan_angle, panning_distance_masks, panning_index};
+pub(crate) use separator::{Context, Separator, Tuning};
+pub use survey::Diagnosis;
+pub(crate) use survey::{ClearCell, Survey};
+
+/// The most places that a mix is split among, leaving the diffuse sound aside.
+pub(crate) const MAX_PLACES: usize = 6;

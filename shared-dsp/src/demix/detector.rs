@@ -1,0 +1,133 @@
+//! Finds how many sources a mix has, and where.
+
+use arrayvec::ArrayVec;
+
+use super::peaks::{Sighting, find_places};
+use super::settings::SIDE_PAN;
+use super::{Diagnosis, MAX_SOURCES, Place};
+use crate::spatial::{Field, Grid, Survey, both_channels, check_stereo};
+use crate::stft::{Frame, Framing, Stft, Transform};
+use crate::{Error, Format};
+
+/// However long the audio, an even sample of at most this many cells is kept.
+const MOST_SIGHTINGS: usize = 1 << 16;
+/// Below is rumble, and above is mostly the noise of codecs.
+const USEFUL_HZ: std::ops::Range<f32> = 50.0..16_000.0;
+
+/// Gathers evidence of where the sources are from any amount of audio, in fixed memory.
+pub struct Detector {
+    stft: Stft,
+    evidence: Evidence,
+}
+
+/// What a [`Detector`] found.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Detection {
+    /// What kind of stereo it heard. This explains an empty list of places.
+    pub diagnosis: Diagnosis,
+    places: ArrayVec<Place, MAX_SOURCES>,
+}
+
+impl Detection {
+    /// Two to six places from left to right, for [`Settings::place_sources`](super::Settings::place_sources), or none
+    /// if there is nothing to separate.
+    pub fn places(&self) -> &[Place] {
+        &self.places
+    }
+}
+
+impl Detector {
+    /// A detector for mono or stereo audio.
+    pub fn new(format: Format) -> Result<Self, Error> {
+        check_stereo(format)?;
+        let framing = Framing::symmetric(format.sample_rate_hz(), 0.064, 2)?;
+        let field = Field::new(Grid::new(&framing));
+        let survey = Survey::whole(&framing, &field);
+        let sample = Sample { sightings: Vec::with_capacity(MOST_SIGHTINGS), offered: 0, stride: 1 };
+        Ok(Self { stft: Stft::new(&framing, 2, 0), evidence: Evidence { field, survey, sample } })
+    }
+
+    /// Listens to a block of any length, without allocating. A few seconds in which every source plays are enough.
+    pub fn listen(&mut self, input: &[&[f32]]) {
+        self.stft.process(&both_channels(input), &mut [], &mut self.evidence);
+    }
+
+    /// Forgets all that it heard, without allocating.
+    pub fn reset(&mut self) {
+        self.stft.reset();
+        let Evidence { field, survey, sample } = &mut self.evidence;
+        field.reset();
+        survey.reset();
+        sample.sightings.clear();
+        (sample.offered, sample.stride) = (0, 1);
+    }
+
+    /// Weighs the evidence so far. This allocates and takes some milliseconds: keep it off the audio thread.
+    pub fn detection(&self) -> Detection {
+        let overall = self.evidence.survey.diagnosis();
+        if matches!(overall, Diagnosis::Silent | Diagnosis::Mono | Diagnosis::OnePlace) {
+            return Detection { diagnosis: overall, places: ArrayVec::new() };
+        }
+        let mut places: ArrayVec<Place, MAX_SOURCES> =
+            find_places(&self.evidence.sample.sightings).into_iter().take(MAX_SOURCES).collect();
+        let diagnosis = match places[..] {
+            [] => Diagnosis::Diffuse,
+            [only] => {
+                // Alone it would be the whole mix.
+                let sides = [-SIDE_PAN, SIDE_PAN].map(Place::panned);
+                places.extend(sides.into_iter().filter(|side| (side.pan - only.pan).abs() > SIDE_PAN / 2.0));
+                Diagnosis::OneClearSource
+            }
+            _ if places.iter().any(|place| place.delay_ms != 0.0) => Diagnosis::SpacedMicrophones,
+            _ => Diagnosis::Panned,
+        };
+        // A lead of 1 ms pulls a source about as far to one side as a pan control can.
+        let heard_at = |place: &Place| place.pan - 100.0 * place.delay_ms;
+        places.sort_by(|a, b| heard_at(a).total_cmp(&heard_at(b)));
+        Detection { diagnosis, places }
+    }
+}
+
+struct Evidence {
+    field: Field,
+    survey: Survey,
+    sample: Sample,
+}
+
+impl Transform for Evidence {
+    fn run_step(&mut self, _step: usize, frame: Frame<'_>) {
+        self.field.measure(frame.inputs);
+        self.survey.follow(&self.field, |cell| {
+            if USEFUL_HZ.contains(&cell.hz) {
+                self.sample.offer(|| Sighting::of(&cell));
+            }
+        });
+    }
+}
+
+/// Every `stride`th sighting. When it is full, every other one goes and the stride doubles.
+struct Sample {
+    sightings: Vec<Sighting>,
+    offered: u64,
+    stride: u64,
+}
+
+impl Sample {
+    fn offer(&mut self, sighting: impl FnOnce() -> Sighting) {
+        self.offered += 1;
+        // The stride is a power of two.
+        if self.offered & (self.stride - 1) != 0 {
+            return;
+        }
+        self.sightings.push(sighting());
+        if self.sightings.len() == MOST_SIGHTINGS {
+            let mut keep = true;
+            self.sightings.retain(|_| {
+                keep = !keep;
+                keep
+            });
+            self.stride *= 2;
+        }
+    }
+}

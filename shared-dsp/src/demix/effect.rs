@@ -1,0 +1,83 @@
+//! The demixer as an [`Effect`], with and without an output for each source.
+
+use super::remix::Remix;
+use super::view::Viewer;
+use super::{MAX_SOURCES, Settings, View};
+use crate::settings::Settings as _;
+use crate::spatial::{DryPath, SLICE_LEN, both_channels};
+use crate::stft::{Framing, Pacing, Stft, Window};
+use crate::{Effect, Error, Format, Latency};
+
+/// Stereo to stereo: the remix. With nothing changed it is the input, bit for bit. Mono counts as two equal channels.
+pub type Demixer = Splitter<0>;
+
+/// Stereo to 14 channels: the remix, then a pair for each of the six sources after its gain, mute, solo and move.
+/// The pairs of unused sources are silent.
+pub type StemSplitter = Splitter<MAX_SOURCES>;
+
+/// The remix, followed by a stereo pair for each of the first `STEMS` sources.
+pub struct Splitter<const STEMS: usize> {
+    stft: Stft,
+    remix: Remix,
+    dry: DryPath,
+    viewer: Viewer,
+}
+
+fn framing(format: Format, latency: Latency) -> Result<Framing, Error> {
+    let rate_hz = format.sample_rate_hz();
+    match latency {
+        Latency::Studio => {
+            Ok(Framing::symmetric(rate_hz, 0.072, 2)?.with_window(Window::Sine).with_pacing(Pacing::Spread))
+        }
+        Latency::Live => Framing::low_latency(rate_hz, 0.048, 0.012),
+    }
+}
+
+impl<const STEMS: usize> Effect for Splitter<STEMS> {
+    type Settings = Settings;
+    type View = View;
+
+    fn new(format: Format, latency: Latency, settings: &Settings) -> Result<Self, Error> {
+        let framing = framing(format, latency)?;
+        let remix = Remix::new(&framing, &settings.clamped());
+        Ok(Self {
+            dry: DryPath::new(format, framing.latency_samples())?,
+            stft: Stft::new(&framing, 2, 2 + 2 * STEMS),
+            viewer: Viewer::new(&framing, &remix.field),
+            remix,
+        })
+    }
+
+    fn output_channels(&self) -> usize {
+        2 + 2 * STEMS
+    }
+
+    fn latency_samples(&self) -> usize {
+        self.stft.framing().latency_samples()
+    }
+
+    fn set_settings(&mut self, settings: &Settings) {
+        self.remix.settings = settings.clamped();
+    }
+
+    fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]]) {
+        let input = both_channels(input);
+        self.stft.process(&input, output, &mut self.remix);
+        for (channel, (input, output)) in input.iter().zip(output).enumerate() {
+            for (input, changes) in input.chunks(SLICE_LEN).zip(output.chunks_mut(SLICE_LEN)) {
+                changes.iter_mut().zip(self.dry.process(channel, input)).for_each(|(change, dry)| *change += dry);
+            }
+        }
+    }
+
+    fn reset(&mut self) {
+        self.stft.reset();
+        self.remix.reset();
+        self.dry.reset();
+        self.viewer.reset();
+    }
+
+    fn fill_view(&mut self, view: &mut View) {
+        self.viewer.fill(&self.remix.field, &self.remix.extractor, view);
+    }
+}

@@ -1,0 +1,176 @@
+//! From cells that hold one source each to the places of the sources: the peaks of histograms of delay and of pan.
+//!
+//! The paper's histogram is of every bin, by energy. Bins in which sources overlap fill in its valleys, so this one
+//! takes only clear cells, and the clearer a cell, the more sharply it votes.
+
+use std::f32::consts::{PI, TAU};
+
+use super::Place;
+use super::settings::LONGEST_DELAY_MS;
+use crate::spatial::{ClearCell, pan_angle};
+
+const DELAY_STEP_MS: f32 = 0.01;
+/// A cell fits a delay if its phase is this close.
+const PHASE_TOLERANCE: f32 = 0.3;
+/// Below this, every delay gives much the same phase.
+const DELAY_FROM_HZ: f32 = 250.0;
+/// With one channel 16 dB under the other, the phase between them means little.
+const LEAST_BALANCE: f32 = 0.3;
+/// A delay must have this many times the mean of the votes, and fit this share of all the cells.
+const DELAY_PROMINENCE: f32 = 2.5;
+const LEAST_DELAY_SHARE: f32 = 0.06;
+
+const PAN_STEP: f32 = 0.25;
+/// The narrowest that a cell's vote can be.
+const LEAST_PAN_ERROR: f32 = 0.5;
+/// A pan must have this many times the votes of the valley between it and a higher peak.
+const PAN_PROMINENCE: f32 = 2.0;
+/// It must also stand above the valley by this share of all votes, were they as sharp as they can be.
+const LEAST_PAN_SHARE: f32 = 0.004;
+
+/// One clear cell.
+#[derive(Clone, Copy)]
+pub(super) struct Sighting {
+    radians_per_ms: f32,
+    weight: f32,
+    pan: f32,
+    /// How far off the pan is likely to be.
+    pan_error: f32,
+    /// How far the left channel leads the right.
+    phase: f32,
+    /// From 0 at either side to 1 in the centre.
+    balance: f32,
+}
+
+impl Sighting {
+    /// Eq. 6, with the ratio as a pan, and the delay still as a phase.
+    pub(super) fn of(cell: &ClearCell) -> Self {
+        let balance = cell.cross.norm();
+        Self {
+            radians_per_ms: TAU * cell.hz / 1000.0,
+            weight: cell.weight,
+            pan: -cell.lean.atan2(balance) / pan_angle(2.0),
+            pan_error: LEAST_PAN_ERROR + 0.5 * cell.diffuseness.sqrt() / pan_angle(1.0),
+            phase: cell.cross.arg(),
+            balance,
+        }
+    }
+
+    /// The phase that a delay leaves unexplained, from -π to π.
+    fn misfit(&self, delay_ms: f32) -> f32 {
+        let misfit = self.phase - self.radians_per_ms * delay_ms;
+        misfit - TAU * (misfit / TAU).round()
+    }
+
+    fn fits(&self, delay_ms: f32) -> bool {
+        self.misfit(delay_ms).abs() < PHASE_TOLERANCE
+    }
+}
+
+/// The places, strongest first.
+pub(super) fn find_places(sightings: &[Sighting]) -> Vec<Place> {
+    let mut delays_ms = find_delays(sightings);
+    if !delays_ms.contains(&0.0) {
+        delays_ms.push(0.0);
+    }
+    let least_height = LEAST_PAN_SHARE * total_weight(sightings) / LEAST_PAN_ERROR;
+    let mut places = Vec::new();
+    for &delay_ms in &delays_ms {
+        let belongs = |sighting: &&Sighting| match sighting.balance < LEAST_BALANCE {
+            true => delay_ms == 0.0,
+            false => delays_ms.iter().all(|&other| sighting.fits(other) == (other == delay_ms)),
+        };
+        let votes = pan_votes(sightings.iter().filter(belongs));
+        places.extend(pan_peaks(&votes, least_height).map(|(pan, height)| (Place { pan, delay_ms }, height)));
+    }
+    places.sort_by(|a, b| b.1.total_cmp(&a.1));
+    places.into_iter().map(|(place, _)| place).collect()
+}
+
+/// Takes the delay with the most votes, sets aside the cells that it explains, and goes on while one stands out.
+fn find_delays(sightings: &[Sighting]) -> Vec<f32> {
+    let tells = |cell: &Sighting| cell.balance >= LEAST_BALANCE && cell.radians_per_ms >= TAU * DELAY_FROM_HZ / 1000.0;
+    let mut unexplained: Vec<Sighting> = sightings.iter().copied().filter(tells).collect();
+    let least_weight = LEAST_DELAY_SHARE * total_weight(&unexplained);
+    let mut delays_ms = Vec::new();
+    loop {
+        let votes = delay_votes(&unexplained);
+        let best = (0..votes.len()).max_by(|&a, &b| votes[a].total_cmp(&votes[b])).unwrap_or(0);
+        let delay_ms = refine_delay(best as f32 * DELAY_STEP_MS - LONGEST_DELAY_MS, &unexplained);
+        let stands_out = votes[best] > DELAY_PROMINENCE * votes.iter().sum::<f32>() / votes.len() as f32;
+        if !stands_out || total_weight(unexplained.iter().filter(|cell| cell.fits(delay_ms))) <= least_weight {
+            return delays_ms;
+        }
+        delays_ms.push(delay_ms);
+        unexplained.retain(|cell| cell.misfit(delay_ms).abs() > 2.0 * PHASE_TOLERANCE);
+    }
+}
+
+/// DUET takes the phase over the frequency (eq. 6), which holds only until the phase wraps (eq. 7): up to 500 Hz for
+/// 1 ms. So each cell votes for every delay that would give its phase.
+fn delay_votes(sightings: &[Sighting]) -> Vec<f32> {
+    let mut votes = vec![0.0; (2.0 * LONGEST_DELAY_MS / DELAY_STEP_MS).round() as usize + 1];
+    for cell in sightings {
+        let most_wraps = ((cell.radians_per_ms * LONGEST_DELAY_MS + PI) / TAU) as i32;
+        let width = (PHASE_TOLERANCE / cell.radians_per_ms / DELAY_STEP_MS).max(1.0);
+        for wraps in -most_wraps..=most_wraps {
+            let delay_ms = (cell.phase + TAU * wraps as f32) / cell.radians_per_ms;
+            vote(&mut votes, (delay_ms + LONGEST_DELAY_MS) / DELAY_STEP_MS, width, cell.weight);
+        }
+    }
+    votes
+}
+
+/// The least-squares delay of the cells that fit a rough one. Next to nothing counts as none.
+fn refine_delay(rough_ms: f32, sightings: &[Sighting]) -> f32 {
+    let (mut pull, mut stiffness) = (0.0, f32::MIN_POSITIVE);
+    for cell in sightings.iter().filter(|cell| cell.fits(rough_ms)) {
+        pull += cell.weight * cell.radians_per_ms * cell.misfit(rough_ms);
+        stiffness += cell.weight * cell.radians_per_ms.powi(2);
+    }
+    let delay_ms = (rough_ms + pull / stiffness).clamp(-LONGEST_DELAY_MS, LONGEST_DELAY_MS);
+    if delay_ms.abs() < DELAY_STEP_MS / 2.0 { 0.0 } else { delay_ms }
+}
+
+fn pan_votes<'a>(sightings: impl Iterator<Item = &'a Sighting>) -> Vec<f32> {
+    let mut votes = vec![0.0; (200.0 / PAN_STEP) as usize + 1];
+    for cell in sightings {
+        vote(&mut votes, (cell.pan + 100.0) / PAN_STEP, 2.0 * cell.pan_error / PAN_STEP, cell.weight / cell.pan_error);
+    }
+    votes
+}
+
+/// The pan and the height above its valley of each peak that stands out.
+fn pan_peaks(votes: &[f32], least_height: f32) -> impl Iterator<Item = (f32, f32)> {
+    (0..votes.len()).filter_map(move |at| {
+        let peak = votes[at];
+        // The lowest point on the way to a higher one. A side without any sets no limit.
+        let valley = |side: &mut dyn Iterator<Item = &f32>, is_higher: fn(&f32, &f32) -> bool| {
+            let mut lowest = peak;
+            for height in side {
+                if is_higher(height, &peak) {
+                    return Some(lowest);
+                }
+                lowest = lowest.min(*height);
+            }
+            None
+        };
+        let valleys = [valley(&mut votes[..at].iter().rev(), f32::ge), valley(&mut votes[at + 1..].iter(), f32::gt)];
+        let mean = || votes.iter().sum::<f32>() / votes.len() as f32;
+        let valley = valleys.into_iter().flatten().reduce(f32::max).unwrap_or_else(mean);
+        let stands_out = peak > PAN_PROMINENCE * valley && peak - valley > least_height;
+        stands_out.then_some((at as f32 * PAN_STEP - 100.0, peak - valley))
+    })
+}
+
+/// Adds a triangle that reaches `width` steps to each side.
+fn vote(votes: &mut [f32], centre: f32, width: f32, height: f32) {
+    let (first, end) = ((centre - width).ceil() as usize, (centre + width).ceil() as usize);
+    for (step, vote) in votes.iter_mut().enumerate().take(end).skip(first) {
+        *vote += height * (1.0 - (step as f32 - centre).abs() / width);
+    }
+}
+
+fn total_weight<'a>(sightings: impl IntoIterator<Item = &'a Sighting>) -> f32 {
+    sightings.into_iter().map(|cell| cell.weight).sum()
+}

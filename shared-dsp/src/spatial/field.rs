@@ -1,0 +1,84 @@
+//! One frame of a stereo signal, cell by cell.
+
+use multiversion::multiversion;
+
+use super::lanes::Phasors;
+use super::{Blend, Covariance, Filter, Grid};
+use crate::stft::Complex32;
+
+/// Added to every cell's power as diffuse sound, about 150 dB under full scale, so that silence divides safely.
+const SILENT_POWER: f32 = 1e-12;
+
+/// The latest frame: its spectra, and the covariance of each cell.
+pub(crate) struct Field {
+    grid: Grid,
+    /// Left and right, layer by layer.
+    layers: Vec<[Phasors; 2]>,
+    covariances: Vec<Covariance>,
+    frames: u64,
+}
+
+impl Field {
+    pub(crate) fn new(grid: Grid) -> Self {
+        Self {
+            layers: vec![[Phasors::ZERO; 2]; grid.layer_count()],
+            covariances: vec![Covariance::default(); grid.blocks().len()],
+            grid,
+            frames: 0,
+        }
+    }
+
+    pub(crate) fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// For each block, the mean over the bins of each cell.
+    pub(crate) fn covariances(&self) -> &[Covariance] {
+        &self.covariances
+    }
+
+    /// The number of frames measured since the last reset.
+    pub(crate) fn frames(&self) -> u64 {
+        self.frames
+    }
+
+    pub(crate) fn reset(&mut self) {
+        self.covariances.fill(Covariance::default());
+        self.frames = 0;
+    }
+
+    /// Takes in the left and right spectra of a frame.
+    pub(crate) fn measure(&mut self, spectra: &[Box<[Complex32]>]) {
+        measure(self, &spectra[0], &spectra[1]);
+        self.frames += 1;
+    }
+
+    /// Writes one block of a new channel's spectrum.
+    #[inline(always)]
+    pub(crate) fn render(&self, block: usize, blend: &Blend, spectrum: &mut [Complex32]) {
+        let block = &self.grid.blocks()[block];
+        for (layer, &[left, right]) in self.layers[block.layers.clone()].iter().enumerate() {
+            block.write(layer, blend.from_left * left + blend.from_right * right, spectrum);
+        }
+    }
+
+    /// Writes one block of a new pair of channels.
+    #[inline(always)]
+    pub(crate) fn render_pair(&self, block: usize, filter: &Filter, [left, right]: &mut [Box<[Complex32]>; 2]) {
+        self.render(block, &filter.left, left);
+        self.render(block, &filter.right, right);
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn measure(field: &mut Field, left: &[Complex32], right: &[Complex32]) {
+    for (block, covariance) in field.grid.blocks().iter().zip(&mut field.covariances) {
+        let mut sum = Covariance::default();
+        for (layer, pair) in field.layers[block.layers.clone()].iter_mut().enumerate() {
+            *pair = [block.read(layer, left), block.read(layer, right)];
+            sum = sum + Covariance::of(pair[0], pair[1]);
+        }
+        *covariance = sum * (1.0 / block.width() as f32);
+        covariance.power = covariance.power + SILENT_POWER;
+    }
+}

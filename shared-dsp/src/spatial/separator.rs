@@ -1,0 +1,285 @@
+//! A multichannel Wiener filter over a local covariance model.
+//!
+//! Each cell's covariance is modelled as a sum of parts: one of rank one for each place, and one diffuse (Duong,
+//! Vincent and Gribonval, "Under-determined reverberant audio source separation using a full-rank spatial covariance
+//! model"). Two channels can split a cell between any two places, so all that has to be found is each part's share.
+//! One cell cannot tell, but the cells around it can: a source that is loud in the neighbouring cells, in the whole
+//! band, a moment ago and in the long run is likely to be loud here too. So a frame takes two rounds:
+//!
+//! 1. Guess each part's power from how near the cell's bearing is to it. Weigh the guesses with their context.
+//! 2. Find the powers that the Wiener filters for those shares would give. Weigh these with their context.
+
+use std::f32::consts::TAU;
+
+use arrayvec::ArrayVec;
+use multiversion::multiversion;
+
+use super::covariance::Bearing;
+use super::lanes::{Lanes, Phasors};
+use super::{Blend, Covariance, Field, Filter, Grid, MAX_PLACES, Place};
+
+/// The places, then the diffuse sound.
+const MAX_PARTS: usize = MAX_PLACES + 1;
+/// Even a point source is taken to be this diffuse, so that the model can always be inverted.
+const BLUR: f32 = 1e-4;
+/// A part keeps this much of its share of a cell however little the filter gives it, so that it can come back.
+const DOUBT: f32 = 0.002;
+/// The time constant of what a part did a moment ago. With long hops, that is the last frame.
+const RECENT_SECONDS: f32 = 0.008;
+/// Floors that keep logarithms finite and squares out of the denormal range.
+const LEAST_SHARE: f32 = 1e-9;
+const LEAST_POWER: f32 = 1e-20;
+const LEAST_MEMORY: f32 = 1e-12;
+
+/// How far each kind of context is trusted.
+pub(crate) struct Tuning {
+    /// The time constant of a part's usual spectrum.
+    pub(crate) lasting_seconds: f32,
+    pub(crate) rounds: [Context; 2],
+}
+
+/// A part's share is in proportion to a product of three measures of it (local, lasting and band), each raised to an exponent.
+pub(crate) struct Context {
+    /// The weight of each neighbouring cell in the local power, where the cell itself has 1.
+    pub(crate) neighbour_weight: f32,
+    /// The weight of the recent power in the local power.
+    pub(crate) recent_weight: f32,
+    /// How much of the band's amplitude carries from each block of cells to the next.
+    pub(crate) band_reach: f32,
+    pub(crate) local_exponent: f32,
+    pub(crate) lasting_exponent: f32,
+    pub(crate) band_exponent: f32,
+    /// The base-2 logarithm of a factor on the diffuse part's share.
+    pub(crate) diffuse_bias: f32,
+}
+
+/// What is known of one part in one block.
+#[derive(Clone, Copy, Default)]
+struct Part {
+    /// Of length 1 for a place, less the blur.
+    bearing: Bearing,
+    /// Of the cell's power. The shares of the parts add up to 1.
+    share: Lanes,
+    power: Lanes,
+    recent_power: Lanes,
+    lasting_power: Lanes,
+}
+
+pub(crate) struct Separator {
+    tuning: &'static Tuning,
+    /// How far the recent and the lasting power move towards each frame's.
+    memory_steps: [f32; 2],
+    places: ArrayVec<Place, MAX_PLACES>,
+    /// Block by block, as many as are in use.
+    parts: Vec<Part>,
+    /// For each block, with a lane for each part: its amplitude in the band around the block.
+    bands: Vec<Lanes>,
+}
+
+impl Separator {
+    pub(crate) fn new(grid: &Grid, hop_seconds: f32, tuning: &'static Tuning) -> Self {
+        Self {
+            tuning,
+            memory_steps: [RECENT_SECONDS, tuning.lasting_seconds].map(|time| 1.0 - (-hop_seconds / time).exp()),
+            places: ArrayVec::new(),
+            parts: vec![Part::default(); grid.blocks().len() * MAX_PARTS],
+            bands: vec![Lanes::ZERO; grid.blocks().len()],
+        }
+    }
+
+    /// Forgets the places and all that was learnt of them.
+    pub(crate) fn reset(&mut self) {
+        self.places.clear();
+    }
+
+    /// Shares out every cell of the field among `places` and the diffuse sound.
+    pub(crate) fn separate(&mut self, field: &Field, places: &[Place]) {
+        self.move_to(field.grid(), places);
+        let count = places.len() + 1;
+        let parts = &mut self.parts[..count * self.bands.len()];
+        guess_powers(parts, count, field.covariances());
+        weigh(parts, count, &mut self.bands, &self.tuning.rounds[0]);
+        filter_powers(parts, count, field.covariances());
+        weigh(parts, count, &mut self.bands, &self.tuning.rounds[1]);
+        remember(parts, self.memory_steps);
+    }
+
+    /// One part's share of each cell of a block: none before the first frame.
+    pub(crate) fn share(&self, block: usize, part: usize) -> Lanes {
+        if self.places.is_empty() { Lanes::ZERO } else { self.parts[block * (self.places.len() + 1) + part].share }
+    }
+
+    /// The outcome for one block.
+    #[inline(always)]
+    pub(crate) fn model(&self, block: usize) -> Model<'_> {
+        let count = self.places.len() + 1;
+        Model::new(&self.parts[block * count..][..count])
+    }
+
+    fn move_to(&mut self, grid: &Grid, places: &[Place]) {
+        let count = places.len() + 1;
+        if places.len() != self.places.len() {
+            self.places.clear();
+            self.parts[..count * self.bands.len()].fill(Part::default());
+        }
+        for (index, place) in places.iter().enumerate().filter(|&(index, place)| self.places.get(index) != Some(place))
+        {
+            let [left, right] = place.gains();
+            let (lean, cross) = (left * left - right * right, 2.0 * left * right);
+            for (block, parts) in grid.blocks().iter().zip(self.parts.chunks_exact_mut(count)) {
+                let bearing = Bearing { lean: Lanes::splat(lean), cross: place.phases(block.hz) * cross };
+                parts[index].bearing = bearing * (1.0 - BLUR);
+            }
+        }
+        self.places = places.iter().copied().collect();
+    }
+}
+
+impl Place {
+    /// How far the left channel leads the right at each frequency, as unit phasors.
+    #[inline(always)]
+    pub(crate) fn phases(self, hz: Lanes) -> Phasors {
+        if self.delay_ms == 0.0 {
+            return Phasors::real(Lanes::ONE);
+        }
+        let radians = hz * (TAU * self.delay_ms / 1000.0);
+        Phasors { re: radians.map(f32::cos), im: radians.map(f32::sin) }
+    }
+}
+
+/// The modelled covariance of one block, scaled to a power of 1.
+pub(crate) struct Model<'a> {
+    parts: &'a [Part],
+    bearing: Bearing,
+    /// Four times the determinant.
+    spread: Lanes,
+}
+
+impl<'a> Model<'a> {
+    #[inline(always)]
+    fn new(parts: &'a [Part]) -> Self {
+        let mut bearing = Bearing::DIFFUSE;
+        for part in &parts[..parts.len() - 1] {
+            bearing = bearing + part.bearing * part.share;
+        }
+        Self { parts, bearing, spread: Lanes::ONE - bearing.dot(bearing) }
+    }
+
+    /// The share of a place, or of the diffuse sound, which comes after the places.
+    #[inline(always)]
+    pub(crate) fn share(&self, part: usize) -> Lanes {
+        self.parts[part].share
+    }
+
+    /// A part's covariance times the inverse of the model's. Those of all the parts add up to the identity.
+    ///
+    /// It is written as a correction to a plain mask, which stays exact in single precision when one part has it all.
+    #[inline(always)]
+    pub(crate) fn wiener_filter(&self, part: usize) -> Filter {
+        let Part { bearing, share, .. } = self.parts[part];
+        let Bearing { lean, cross } = (bearing - self.bearing) * (share / self.spread);
+        let (left_power, right_power) = (self.bearing.lean + 1.0, Lanes::ONE - self.bearing.lean);
+        let (model_cross, crosses) = (self.bearing.cross, cross * self.bearing.cross.conj());
+        let left = Blend {
+            from_left: Phasors::real(share + lean * right_power) - crosses,
+            from_right: cross * left_power - model_cross * lean,
+        };
+        let right = Blend {
+            from_left: (cross * right_power + model_cross * lean).conj(),
+            from_right: Phasors::real(share - lean * left_power) - crosses.conj(),
+        };
+        Filter { left, right }
+    }
+
+    /// R⁻¹ C R⁻¹ for the model R and a measured C, arranged so that no large terms cancel.
+    #[inline(always)]
+    fn whiten_twice(&self, measured: &Covariance) -> Covariance {
+        let expected = self.bearing * measured.power;
+        let surprise = measured.bearing - expected;
+        let along = surprise.dot(self.bearing) * 2.0;
+        let power = self.spread * measured.power - along;
+        let bearing = (surprise - expected) * self.spread + self.bearing * along;
+        Covariance { power, bearing } * (Lanes::splat(2.0) / (self.spread * self.spread))
+    }
+}
+
+/// Splits each cell's power in inverse proportion to what is left of it when each place is cancelled.
+#[multiversion(targets = "simd")]
+fn guess_powers(parts: &mut [Part], count: usize, covariances: &[Covariance]) {
+    for (parts, cell) in parts.chunks_exact_mut(count).zip(covariances) {
+        let bearing = cell.bearing * (Lanes::ONE / cell.power);
+        let mut sum = Lanes::ZERO;
+        for part in parts.iter_mut() {
+            part.power = Lanes::ONE / (Lanes::ONE - part.bearing.dot(bearing));
+            sum += part.power;
+        }
+        let scale = cell.power / sum;
+        for part in parts {
+            part.power = part.power * scale;
+        }
+    }
+}
+
+/// The power of each part as its Wiener filter would give it.
+#[multiversion(targets = "simd")]
+fn filter_powers(parts: &mut [Part], count: usize, covariances: &[Covariance]) {
+    for (parts, cell) in parts.chunks_exact_mut(count).zip(covariances) {
+        let whitened = Model::new(parts).whiten_twice(cell);
+        for part in parts {
+            let matched = (whitened.power + part.bearing.dot(whitened.bearing)).at_least(0.0);
+            part.power = part.share * (part.share * matched + cell.power * DOUBT);
+        }
+    }
+}
+
+/// From powers to shares, by way of the context.
+#[multiversion(targets = "simd")]
+fn weigh(parts: &mut [Part], count: usize, bands: &mut [Lanes], context: &Context) {
+    measure_bands(parts, count, bands, context.band_reach);
+    let last_block = bands.len() - 1;
+    for (block, band) in bands.iter().enumerate() {
+        let mut band_terms = band.at_least(LEAST_POWER).rough_log2() * context.band_exponent;
+        band_terms.0[count - 1] += context.diffuse_bias;
+        let [below, here, above] = [block.saturating_sub(1), block, last_block.min(block + 1)].map(|at| at * count);
+        let mut sum = Lanes::ZERO;
+        for index in 0..count {
+            let power_in = |at: usize| if at == here { Lanes::ZERO } else { parts[at + index].power };
+            let neighbours = parts[here + index].power.neighbours(power_in(below), power_in(above));
+            let part = &mut parts[here + index];
+            let local = part.power + neighbours * context.neighbour_weight + part.recent_power * context.recent_weight;
+            let logarithm = (local + LEAST_POWER).rough_log2() * context.local_exponent
+                + (part.lasting_power + LEAST_MEMORY).rough_log2() * context.lasting_exponent;
+            part.share = (logarithm + band_terms.0[index]).rough_exp2();
+            sum += part.share;
+        }
+        let (scale, least) = (Lanes::ONE / sum, sum * LEAST_SHARE);
+        for part in &mut parts[here..][..count] {
+            part.share = (part.share + least) * scale;
+        }
+    }
+}
+
+/// Sums each part's amplitude over each block, and spreads the sums up and down in frequency.
+#[inline(always)]
+fn measure_bands(parts: &[Part], count: usize, bands: &mut [Lanes], reach: f32) {
+    for (band, parts) in bands.iter_mut().zip(parts.chunks_exact(count)) {
+        *band = Lanes::ZERO;
+        for (amplitude, part) in band.0.iter_mut().zip(parts) {
+            *amplitude = part.power.sqrt().sum();
+        }
+    }
+    let carry = |previous: Lanes, band: &mut Lanes| {
+        *band += previous * reach;
+        *band
+    };
+    bands.iter_mut().fold(Lanes::ZERO, carry);
+    bands.iter_mut().rfold(Lanes::ZERO, carry);
+}
+
+#[multiversion(targets = "simd")]
+fn remember(parts: &mut [Part], steps: [f32; 2]) {
+    for part in parts {
+        part.recent_power += (part.power - part.recent_power) * steps[0];
+        part.lasting_power += (part.power - part.lasting_power) * steps[1];
+    }
+}

@@ -1,0 +1,164 @@
+//! The upmixer as an [`Effect`]: the steering, and all that follows it in the time domain.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use multiversion::multiversion;
+
+use super::layout::{CENTRE, LFE, REAR_PAIR, SIDE_PAIR};
+use super::lfe::Lfe;
+use super::settings::{LFE_OFF_DB, LONGEST_REAR_DELAY_MS};
+use super::steering::Steering;
+use super::tap::Tap;
+use super::view::Viewer;
+use super::{MAX_SPEAKERS, Role, Settings, View};
+use crate::settings::Settings as _;
+use crate::spatial::{DryPath, SLICE_LEN, both_channels};
+use crate::stft::{Framing, Pacing, Stft, Window};
+use crate::{Effect, Error, Format, Latency, Ramp, db_to_gain};
+
+/// Playback raises the LFE channel by this much (ITU-R BS.775).
+const LFE_PLAYBACK_DB: f32 = 10.0;
+
+type Slices<'a> = [&'a mut [f32]; MAX_SPEAKERS];
+
+/// Stereo to eight channels in the order of a 7.1 WAV file: L R C LFE Lb Rb Ls Rs. Every other layout has its
+/// surrounds in the fifth and sixth, and leaves silent the channels that it lacks. Mono goes to the centre.
+pub struct Upmixer {
+    format: Format,
+    stft: Stft,
+    steering: Steering,
+    dry: DryPath,
+    lfe: Lfe,
+    rear_delays: [Tap; MAX_SPEAKERS - REAR_PAIR],
+    gains: [Ramp; MAX_SPEAKERS],
+    /// 1 while the downmix is auditioned.
+    audition: Ramp,
+    viewer: Viewer,
+}
+
+impl Effect for Upmixer {
+    type Settings = Settings;
+    type View = View;
+
+    fn new(format: Format, latency: Latency, settings: &Settings) -> Result<Self, Error> {
+        let rate_hz = format.sample_rate_hz();
+        let framing = match latency {
+            Latency::Studio => {
+                Framing::symmetric(rate_hz, 0.064, 2)?.with_window(Window::Sine).with_pacing(Pacing::Spread)
+            }
+            Latency::Live => Framing::low_latency(rate_hz, 0.048, 0.005)?,
+        };
+        let steering = Steering::new(&framing, settings);
+        let mut upmixer = Self {
+            format,
+            dry: DryPath::new(format, framing.latency_samples())?,
+            stft: Stft::new(&framing, 2, MAX_SPEAKERS),
+            lfe: Lfe::new(format, framing.latency_samples()),
+            rear_delays: std::array::from_fn(|_| Tap::new(format, format.samples_in(LONGEST_REAR_DELAY_MS / 1000.0))),
+            gains: [Ramp::new(format, 0.0); MAX_SPEAKERS],
+            audition: Ramp::new(format, 0.0),
+            viewer: Viewer::new(&framing, &steering.field),
+            steering,
+        };
+        upmixer.set_settings(settings);
+        upmixer.reset();
+        Ok(upmixer)
+    }
+
+    fn output_channels(&self) -> usize {
+        MAX_SPEAKERS
+    }
+
+    fn latency_samples(&self) -> usize {
+        self.stft.framing().latency_samples()
+    }
+
+    fn set_settings(&mut self, settings: &Settings) {
+        let settings = settings.clamped();
+        // Mono is fed to both sides, and should come out of the centre as loud as it went in.
+        let gain = db_to_gain(settings.output_gain_db) * if self.format.channels() == 1 { FRAC_1_SQRT_2 } else { 1.0 };
+        let has_lfe = settings.layout.has(Role::Lfe) && settings.lfe_level_db > LFE_OFF_DB;
+        let lfe_gain = if has_lfe { gain * db_to_gain(settings.lfe_level_db - LFE_PLAYBACK_DB) } else { 0.0 };
+        for (channel, ramp) in self.gains.iter_mut().enumerate() {
+            ramp.glide_to(match channel {
+                _ if settings.silences(channel) => 0.0,
+                LFE => lfe_gain,
+                _ => gain,
+            });
+        }
+        let rear_delay = self.format.samples_in(settings.rear_delay_ms / 1000.0);
+        self.rear_delays.iter_mut().for_each(|tap| tap.set_length(rear_delay));
+        self.lfe.set_crossover(settings.lfe_crossover_hz);
+        self.audition.glide_to(settings.downmix.into());
+        self.steering.settings = settings;
+    }
+
+    fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]]) {
+        let input = both_channels(input);
+        self.stft.process(&input, output, &mut self.steering);
+        let Some(output) = output.first_chunk_mut::<MAX_SPEAKERS>() else { return };
+        let len = output.iter().map(|channel| channel.len()).chain(input.map(<[f32]>::len)).min().unwrap_or(0);
+        for start in (0..len).step_by(SLICE_LEN) {
+            let range = start..len.min(start + SLICE_LEN);
+            let mut speakers = output.each_mut().map(|channel| &mut channel[range.clone()]);
+            self.finish(input.map(|channel| &channel[range.clone()]), &mut speakers);
+        }
+    }
+
+    fn reset(&mut self) {
+        self.stft.reset();
+        self.steering.reset();
+        self.dry.reset();
+        self.lfe.reset();
+        self.rear_delays.iter_mut().for_each(Tap::reset);
+        self.gains.iter_mut().chain([&mut self.audition]).for_each(Ramp::settle);
+        self.viewer.reset();
+    }
+
+    fn fill_view(&mut self, view: &mut View) {
+        self.viewer.fill(&self.steering, view);
+    }
+}
+
+impl Upmixer {
+    /// From what the steering wrote to what the loudspeakers play.
+    fn finish(&mut self, input: [&[f32]; 2], speakers: &mut Slices<'_>) {
+        for (side, input) in input.into_iter().enumerate() {
+            speakers[side].iter_mut().zip(self.dry.process(side, input)).for_each(|(front, dry)| *front += dry);
+        }
+        let mut amounts = [-1.0; SLICE_LEN];
+        fold_into_fronts(speakers, &amounts);
+        self.lfe.process(input, speakers[LFE]);
+        self.rear_delays.iter_mut().zip(&mut speakers[REAR_PAIR..]).for_each(|(tap, speaker)| tap.process(speaker));
+
+        let amounts = &mut amounts[..input[0].len()];
+        for (gain, speaker) in self.gains.iter_mut().zip(speakers.iter_mut()) {
+            if gain.settled() != Some(1.0) {
+                gain.fill(amounts);
+                speaker.iter_mut().zip(&*amounts).for_each(|(sample, gain)| *sample *= gain);
+            }
+        }
+        if self.audition.settled() != Some(0.0) {
+            self.audition.fill(amounts);
+            fold_into_fronts(speakers, amounts);
+            for speaker in &mut speakers[CENTRE..] {
+                speaker.iter_mut().zip(&*amounts).for_each(|(sample, folded)| *sample *= 1.0 - folded);
+            }
+        }
+        self.viewer.meter(speakers);
+    }
+}
+
+/// Adds `amounts` of the other loudspeakers' part in the ITU downmix to left and right.
+#[multiversion(targets = "simd")]
+fn fold_into_fronts(speakers: &mut Slices<'_>, amounts: &[f32]) {
+    let (fronts, others) = speakers.split_at_mut(CENTRE);
+    for (side, front) in fronts.iter_mut().enumerate() {
+        let [centre, rear, flank] =
+            [CENTRE, REAR_PAIR + side, SIDE_PAIR + side].map(|channel| &*others[channel - CENTRE]);
+        for ((((front, centre), rear), flank), amount) in front.iter_mut().zip(centre).zip(rear).zip(flank).zip(amounts)
+        {
+            *front += (centre + rear + flank) * (amount * FRAC_1_SQRT_2);
+        }
+    }
+}

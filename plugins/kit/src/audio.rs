@@ -94,9 +94,9 @@ impl<P: Product> AudioPath<P> {
         self.follow_parameters(latency);
 
         let input: Channels<&[f32]> = channels[..self.inputs.len()].iter().map(|channel| &**channel).collect();
-        let block = Block { input: &input, sidechain, parameters: &self.shared.parameters };
-        self.companion.before_block(&mut self.effects, &block);
         let is_watched = self.shared.monitor.editor_is_open.load(Relaxed);
+        let block = Block { input: &input, sidechain, parameters: &self.shared.parameters, editor_is_open: is_watched };
+        self.companion.before_block(&mut self.effects, &block);
         let input_shows = is_watched && self.shared.monitor.input.measure(&input);
         drop(input);
 

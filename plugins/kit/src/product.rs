@@ -88,6 +88,7 @@ pub struct Block<'a> {
     /// Empty in a layout that has none.
     pub sidechain: &'a [&'a [f32]],
     pub parameters: &'a Parameters,
+    pub editor_is_open: bool,
 }
 
 /// Something that exists once for each latency mode, so that switching allocates nothing.

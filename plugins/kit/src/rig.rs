@@ -141,6 +141,10 @@ impl<P: Product> Rig<P> {
         self.shared.parameters.settings()
     }
 
+    pub fn link(&self) -> &P::Link {
+        &self.shared.link
+    }
+
     pub fn parameters(&self) -> &Parameters {
         &self.shared.parameters
     }

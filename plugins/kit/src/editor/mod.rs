@@ -10,7 +10,7 @@ mod window;
 
 use std::sync::Arc;
 
-use egui::{Align, Color32, Layout, Rect, Ui, Vec2, vec2};
+use egui::{Align, Color32, Layout, Rect, Ui, vec2};
 use nice_plug::context::gui::GuiContext;
 use shared_dsp::Format;
 use shared_dsp::settings::Settings;
@@ -77,9 +77,6 @@ pub(crate) struct Editor<P: Product> {
 }
 
 impl<P: Product> Editor<P> {
-    /// In points, before any zoom.
-    pub(crate) const MIN_SIZE: Vec2 = WindowShape::MIN_SIZE;
-
     pub(crate) fn new(shared: &Arc<Shared<P>>) -> Self {
         Self {
             shared: shared.clone(),
@@ -110,7 +107,7 @@ impl<P: Product> Editor<P> {
         self.controls.begin_frame::<SettingsOf<P>>(ui);
 
         let window = ui.content_rect();
-        let whole = Rect::from_min_size(window.min, window.size().max(Self::MIN_SIZE));
+        let whole = Rect::from_min_size(window.min, window.size().max(WindowShape::MIN_SIZE));
         let (top, rest) = whole.split_top_bottom_at_y(whole.top() + TOP_BAR_HEIGHT);
         let (rest, bottom) = rest.split_top_bottom_at_y(rest.bottom() - BOTTOM_BAR_HEIGHT);
         let (stage, deck) = rest.split_top_bottom_at_y(rest.bottom() - P::Page::DECK_HEIGHT);
@@ -134,7 +131,7 @@ impl<P: Product> Editor<P> {
             main_outputs: P::LAYOUTS[0].main_output_channels.map_or(0, |channels| channels.get() as usize),
         };
         place(ui, picture, down, |ui| self.page.picture(ui, &mut scene));
-        place(ui, deck.shrink2(vec2(16.0, 8.0)), across, |ui| self.page.deck(ui, &mut scene));
+        widgets::deck(ui, deck.shrink2(vec2(16.0, 8.0)), |ui| self.page.deck(ui, &mut scene));
         if self.top_bar.drawer_is_open {
             ui.painter().rect_filled(drawer, 0.0, theme::DECK);
             place(ui, drawer.shrink(12.0), down, |ui| self.page.drawer(ui, &mut scene));

@@ -89,7 +89,7 @@ fn option_labels(controls: &Controls, id: &str) -> Vec<&'static str> {
     options.iter().take(parameter.max as usize + 1).map(|option| option.1).collect()
 }
 
-fn text_width(ui: &Ui, text: &str) -> f32 {
+pub(super) fn text_width(ui: &Ui, text: &str) -> f32 {
     ui.painter().layout_no_wrap(text.to_owned(), theme::font(13.0), theme::TEXT).size().x.ceil()
 }
 

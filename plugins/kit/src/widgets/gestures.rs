@@ -102,6 +102,14 @@ pub fn handle(
     (response.on_hover_cursor(CursorIcon::Grab), target)
 }
 
+/// The dot that shows where a [`handle`] is.
+pub fn paint_handle(ui: &Ui, response: &Response, centre: Pos2, colour: egui::Color32) {
+    if response.hovered() || response.dragged() || response.has_focus() {
+        ui.painter().circle_filled(centre, 12.0, colour.gamma_multiply(0.25));
+    }
+    ui.painter().circle(centre, 6.0, colour, (2.0, crate::theme::PICTURE));
+}
+
 fn pace(ui: &Ui) -> f32 {
     if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 }
 }

@@ -2,16 +2,19 @@
 //! their tooltip, range and greying from its description.
 
 mod buttons;
+mod deck;
 mod gestures;
 mod knob;
 mod plot;
 
-use egui::{Align, Align2, Color32, Frame, Layout, Pos2, Rect, RichText, Sense, Stroke, Ui, UiBuilder, vec2};
+use egui::{Align, Align2, Color32, Frame, Layout, Rect, Stroke, Ui, UiBuilder, vec2};
 
 pub use buttons::{button, coloured_switch, dropdown, menu_button, segments, switch, toggle_button};
-pub use gestures::handle;
+pub(crate) use deck::deck;
+pub use deck::{column, divider, heading};
+pub use gestures::{handle, paint_handle};
 pub use knob::{bar, big_knob, knob};
-pub use plot::{Axis, Plot, Swatch, legend};
+pub use plot::{Axis, Plot, Swatch};
 use shared_dsp::settings::Kind;
 
 use crate::{Controls, theme};
@@ -24,22 +27,6 @@ pub fn place<R>(ui: &mut Ui, area: Rect, layout: Layout, add: impl FnOnce(&mut U
     add(&mut ui.new_child(UiBuilder::new().max_rect(area).layout(layout)))
 }
 
-/// A column in the deck: a small heading over widgets that each take the whole width.
-pub fn column<R>(ui: &mut Ui, heading: &str, width: f32, add: impl FnOnce(&mut Ui) -> R) -> R {
-    let (area, _) = ui.allocate_exact_size(vec2(width, ui.available_height()), Sense::hover());
-    place(ui, area.shrink2(vec2(0.0, 6.0)), Layout::top_down_justified(Align::Min), |ui| {
-        ui.label(RichText::new(heading.to_uppercase()).size(10.0).extra_letter_spacing(1.0).color(theme::DIM));
-        add(ui)
-    })
-}
-
-/// Spaces the deck's `groups` evenly, with a line between each two. `widths` is what they take up together.
-pub fn divider(ui: &mut Ui, groups: usize, widths: f32) {
-    let gap = ((ui.max_rect().width() - widths) / (groups - 1) as f32).max(1.0);
-    let (area, _) = ui.allocate_exact_size(vec2(gap, ui.available_height()), Sense::hover());
-    ui.painter().vline(area.center().x, area.y_range().shrink(10.0), Stroke::new(1.0, theme::RAISED));
-}
-
 /// Any parameter as one labelled line, for the drawer.
 pub fn row(ui: &mut Ui, controls: &mut Controls, id: &str, label: &str) {
     ui.with_layout(Layout::top_down_justified(Align::Min), |ui| match controls.parameter(id).kind {
@@ -49,15 +36,25 @@ pub fn row(ui: &mut Ui, controls: &mut Controls, id: &str, label: &str) {
     });
 }
 
-/// Words on a dark plate, readable over any picture, after a dot of the given colour.
-pub fn status(ui: &mut Ui, anchor: Pos2, align: Align2, max_width: f32, colour: Color32, text: &str) -> Rect {
-    let galley = ui.painter().layout(text.to_owned(), theme::font(13.0), theme::TEXT, max_width - 36.0);
-    let plate = align.anchor_size(anchor, galley.size() + vec2(36.0, 10.0));
-    ui.painter().rect_filled(plate, 5.0, theme::DECK.gamma_multiply(0.92));
-    ui.painter().circle_filled(plate.left_top() + vec2(13.0, 12.5), 4.0, colour);
-    let words = Rect::from_min_size(plate.min + vec2(25.0, 5.0), galley.size());
-    place(ui, words, Layout::top_down(Align::Min), |ui| ui.label(galley));
-    plate
+/// The line over a picture: what is going on in words, after a dot of the given colour, and a legend on the right.
+pub fn headline(ui: &mut Ui, colour: Color32, words: &str, series: &[(&str, Swatch)]) {
+    let whole = ui.max_rect();
+    let line = Rect::from_min_size(whole.min + vec2(16.0, 8.0), vec2(whole.width() - 32.0, ROW_HEIGHT));
+    ui.painter().circle_filled(line.left_center() + vec2(4.0, 0.0), 4.0, colour);
+    let words_width = buttons::text_width(ui, words) + 16.0;
+    // In a narrow window the words matter more.
+    let end = plot::legend(ui, line.right_center(), line.width() - words_width, series);
+    place(ui, line.with_min_x(line.left() + 16.0).with_max_x(end), Layout::left_to_right(Align::Center), |ui| {
+        ui.add(egui::Label::new(words).truncate());
+    });
+}
+
+/// A few sentences on a plate in the middle of `area`, for when there is nothing to see and the user needs to know why.
+pub fn explanation(ui: &mut Ui, area: Rect, words: &str) {
+    let galley = ui.painter().layout(words.to_owned(), theme::font(14.0), theme::TEXT, 420f32.min(area.width() - 48.0));
+    let text_area = Rect::from_center_size(area.center(), galley.size());
+    ui.painter().rect_filled(text_area.expand(14.0), 6.0, theme::DECK);
+    place(ui, text_area, Layout::top_down(Align::Min), |ui| ui.label(galley));
 }
 
 /// The pending message, if any, over the foot of the picture.

@@ -50,6 +50,12 @@ pub struct Plot {
 }
 
 impl Plot {
+    /// A plot over all of `ui`, but for a [`headline`](super::headline) above it and room for its scales.
+    pub fn filling(ui: &Ui, x: Axis, y: Axis) -> Self {
+        let whole = ui.max_rect();
+        Self { area: Rect::from_min_max(whole.min + vec2(48.0, 58.0), whole.max - vec2(16.0, 26.0)), x, y }
+    }
+
     /// Where a point lies on the screen. One above or below the plot stays just outside it.
     pub fn at(&self, x: f32, y: f32) -> Pos2 {
         let height = self.y.position_of(y).clamp(-0.05, 1.05);
@@ -140,10 +146,14 @@ pub enum Swatch {
     Dot(Color32),
 }
 
-/// Names the series in a row that ends at `right_centre`. Returns its left end.
-pub fn legend(ui: &Ui, right_centre: Pos2, series: &[(&str, Swatch)]) -> f32 {
+/// Names as many of the series as fit in `width`, in a row that ends at `right_centre`. Returns its left end.
+pub(super) fn legend(ui: &Ui, right_centre: Pos2, mut width: f32, series: &[(&str, Swatch)]) -> f32 {
     let (painter, mut end) = (ui.painter(), right_centre);
-    for &(name, swatch) in series.iter().rev() {
+    let fitting = series.iter().take_while(|(name, _)| {
+        width -= painter.layout_no_wrap(name.to_string(), theme::font(12.0), theme::DIM).size().x + 31.0;
+        width >= 0.0
+    });
+    for &(name, swatch) in series[..fitting.count()].iter().rev() {
         let words = painter.text(end, Align2::RIGHT_CENTER, name, theme::font(12.0), theme::DIM);
         let sample = Rect::from_center_size(words.left_center() - vec2(12.0, 0.0), vec2(14.0, 8.0));
         let line = [sample.left_center(), sample.right_center()];

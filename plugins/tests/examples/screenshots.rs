@@ -1,0 +1,72 @@
+//! Draws each editor while it processes audio. `cargo xtask screenshots` runs this with two folders: one for the
+//! manual's pictures, and one for the sizes and states that are only there to be looked over.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use basilar_kit::{Product, Rig};
+use basilar_testing::signal;
+use egui_kittest::kittest::Queryable;
+
+const RATE_HZ: u32 = 48_000;
+
+struct Studio {
+    manual: PathBuf,
+    review: PathBuf,
+}
+
+impl Studio {
+    /// Shoots an editor after `prepare` has set the scene and played audio through it.
+    fn shoot<P: Product>(&self, name: &str, prepare: impl Fn(&mut Rig<P>)) {
+        let no_presets = self.review.join("presets");
+        let mut idle = Rig::<P>::new(&no_presets);
+        idle.harness.set_size(Rig::<P>::MIN_SIZE);
+        save(&mut idle, self.review.join(format!("{name}-idle.png")));
+
+        let mut rig = Rig::<P>::new(&no_presets);
+        prepare(&mut rig);
+        save(&mut rig, self.manual.join(format!("{name}.png")));
+        rig.harness.set_size(Rig::<P>::MIN_SIZE);
+        save(&mut rig, self.review.join(format!("{name}-smallest.png")));
+        rig.harness.get_by_label("Expert").click_accesskit();
+        save(&mut rig, self.review.join(format!("{name}-expert.png")));
+        rig.harness.set_pixels_per_point(2.0);
+        save(&mut rig, self.review.join(format!("{name}-200-percent.png")));
+    }
+}
+
+fn save<P: Product>(rig: &mut Rig<P>, path: PathBuf) {
+    rig.harness.run_steps(2);
+    rig.harness.render().expect("a graphics driver").save(&path).expect("a folder that can be written to");
+    println!("{}", path.display());
+}
+
+fn meter(rig: &mut Rig<basilar_meter::Meter>) {
+    let seconds = 45.0;
+    let reference = signal::band(RATE_HZ, seconds, 2);
+    // A chain whose noise and crosstalk swell and fade.
+    let swell = signal::of_time(RATE_HZ, seconds, |time| 0.55 - 0.45 * (0.33 * time).cos());
+    let damage = |channel: usize| -> Vec<f32> {
+        let noise = signal::pink_noise(RATE_HZ, seconds, 0.012, 7 + channel as u64);
+        let (own, other) = (&reference[channel], &reference[1 - channel]);
+        (0..own.len()).map(|n| own[n] + swell[n] * (noise[n] + 0.25 * (other[n] - own[n]))).collect()
+    };
+    let test = [damage(0), damage(1)];
+    for start in (0..test[0].len()).step_by(RATE_HZ as usize) {
+        let second =
+            |clip: &[Vec<f32>]| -> Vec<_> { clip.iter().map(|c| c[start..][..RATE_HZ as usize].to_vec()).collect() };
+        rig.play(&second(&test), &second(&reference));
+        while rig.link().is_busy() {
+            std::thread::sleep(Duration::from_millis(5));
+        }
+    }
+}
+
+fn main() {
+    let mut arguments = std::env::args_os().skip(1).map(PathBuf::from);
+    let mut folder = || arguments.next().expect("a folder for the manual's pictures, and one for the rest");
+    let studio = Studio { manual: folder(), review: folder() };
+
+    studio.shoot::<basilar_bass::Bass>("bass", |rig| drop(rig.play(&signal::band(RATE_HZ, 1.9, 2), &[])));
+    studio.shoot("meter", meter);
+}

@@ -1,8 +1,121 @@
 //! `basilar denoise`.
 
-#[derive(clap::Args)]
-pub(crate) struct Args {}
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("denoise is not built yet")
+use anyhow::{Context, Result, ensure};
+use shared_dsp::denoise::{DenoiseSettings, Denoiser, NoiseProfile};
+use shared_dsp::{Effect, Format, Latency};
+
+use crate::render::{Job, Render};
+use crate::{console, files};
+
+const NOISE_BLOCK_FRAMES: usize = 8192;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Learn the noise from these seconds of each input, such as 0..2, where nothing else is heard
+    ///
+    /// With none of --learn, --noise and --profile, the noise is tracked as it goes.
+    #[arg(long, value_name = "FROM..TO", value_parser = parse_seconds, allow_hyphen_values = true, group = "source")]
+    learn: Option<Range<f64>>,
+
+    /// Learn the noise from a recording of it alone
+    #[arg(long, value_name = "FILE", group = "source")]
+    noise: Option<PathBuf>,
+
+    /// Use a saved noise profile
+    #[arg(long, value_name = "FILE", group = "source")]
+    profile: Option<PathBuf>,
+
+    /// Save the noise profile, for --profile or the plugin
+    #[arg(long, value_name = "FILE", requires = "source")]
+    save_profile: Option<PathBuf>,
+
+    #[command(flatten)]
+    render: Render<DenoiseSettings>,
+}
+
+pub(crate) fn run(mut args: Args) -> Result<()> {
+    for path in args.noise.iter().chain(&args.profile) {
+        args.render.guard.protect(path);
+    }
+    if let Some(path) = &args.save_profile {
+        let has_one_profile = args.learn.is_none() || args.render.inputs().len() == 1;
+        ensure!(has_one_profile, "--learn makes a profile for each input, so --save-profile takes only one input");
+        args.render.guard.check(path)?;
+    }
+    let save = |profile: &NoiseProfile| match &args.save_profile {
+        Some(path) => args.render.guard.save(path, profile.to_text().as_bytes()),
+        None => Ok(()),
+    };
+    let common = args.noise.as_deref().map(learn_file).or_else(|| args.profile.as_deref().map(load)).transpose()?;
+    common.iter().try_for_each(save)?;
+    args.render.each_file(|job| {
+        let mut denoiser = job.effect::<Denoiser>()?;
+        if let Some(seconds) = &args.learn {
+            let profile = learn_part(&job, seconds)?;
+            save(&profile)?;
+            denoiser.set_profile(&profile);
+        } else if let Some(profile) = &common {
+            let (learned, channels) = (profile.channels(), job.format().channels());
+            if learned != channels && learned > 1 && channels > 1 {
+                job.warn(format_args!("it has {channels} channels and the noise {learned}, which are used in turn"));
+            }
+            denoiser.set_profile(profile);
+        }
+        job.render(&mut denoiser)
+    })
+}
+
+fn load(path: &Path) -> Result<NoiseProfile> {
+    NoiseProfile::from_bytes(&files::read_small(path)?).with_context(|| path.display().to_string())
+}
+
+fn learn_part(job: &Job<'_, DenoiseSettings>, seconds: &Range<f64>) -> Result<NoiseProfile> {
+    let rate_hz = f64::from(job.format().sample_rate_hz());
+    let frames = (seconds.start * rate_hz).round() as u64..(seconds.end * rate_hz).round() as u64;
+    learn(job.format(), |listen| {
+        let end = job.scan(frames.clone(), listen)?;
+        ensure!(end == frames.end, "the recording ends at {:.3} s", end as f64 / rate_hz);
+        Ok(())
+    })
+    .with_context(|| format!("cannot learn from {}..{} s", seconds.start, seconds.end))
+}
+
+fn learn_file(path: &Path) -> Result<NoiseProfile> {
+    let mut reader = files::open_audio(path)?;
+    let context = || format!("cannot learn from {}", path.display());
+    let format = Format::new(reader.spec().sample_rate_hz, reader.spec().channels).with_context(context)?;
+    let profile = learn(format, |listen| {
+        while let Some(block) = reader.read(NOISE_BLOCK_FRAMES)? {
+            listen(&block.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        }
+        Ok(())
+    });
+    reader.flaws().iter().for_each(|flaw| console::warn(path, flaw));
+    profile.with_context(context)
+}
+
+/// Learns from the blocks that `play` passes to its argument.
+fn learn(format: Format, play: impl FnOnce(&mut dyn FnMut(&[&[f32]])) -> Result<()>) -> Result<NoiseProfile> {
+    let mut denoiser = Denoiser::new(format, Latency::Studio, &DenoiseSettings::default())?;
+    let mut unheard = vec![Vec::new(); format.channels()];
+    denoiser.start_learning();
+    play(&mut |block| {
+        unheard.iter_mut().for_each(|channel| channel.resize(block[0].len(), 0.0));
+        denoiser.process(block, &mut unheard.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
+    })?;
+    let mut profile = NoiseProfile::new();
+    denoiser.finish_learning(&mut profile)?;
+    Ok(profile)
+}
+
+fn parse_seconds(text: &str) -> Result<Range<f64>, &'static str> {
+    let time = |text: &str| text.trim().parse::<f64>().ok().filter(|seconds| (0.0..1e9).contains(seconds));
+    match text.split_once("..").map(|(from, to)| (time(from), time(to))) {
+        Some((Some(from), Some(to))) if from < to => Ok(from..to),
+        Some((Some(_), Some(_))) => Err("the range must end after it starts"),
+        _ => Err("expected two times in seconds, such as 0..2 or 61.5..63"),
+    }
 }

@@ -71,17 +71,35 @@ impl CriticalBands {
     }
 
     /// The energy of each band as it reaches the inner ear: eq. 1 of Eom et al.
-    pub fn weighted_energies(&self, power: &[f32]) -> PerBand {
-        let energies = self.energies(power);
+    pub fn weighted(&self, energies: &PerBand) -> PerBand {
         std::array::from_fn(|band| energies[band] * self.ear_weights[band])
     }
 
     /// Gives each bin the value of its band.
-    pub fn fill_bins(&self, values: &PerBand, spectrum: &mut [f32]) {
+    pub(crate) fn fill_bins(&self, values: &PerBand, spectrum: &mut [f32]) {
         for (bins, &value) in self.iter().zip(values) {
             spectrum[bins].fill(value);
         }
     }
+
+    /// Gives the middle bin of each band its value, and joins those by straight lines.
+    pub(crate) fn interpolate(&self, values: &PerBand, spectrum: &mut [f32]) {
+        draw_lines(&self.edges, values, spectrum);
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn draw_lines(edges: &[usize], values: &PerBand, spectrum: &mut [f32]) {
+    let (mut start, mut from) = (0, values[0]);
+    for (edges, &to) in edges.windows(2).zip(values) {
+        let middle = (edges[0] + edges[1]) / 2;
+        let slope = (to - from) / (middle - start).max(1) as f32;
+        for (step, value) in (0i32..).zip(&mut spectrum[start..middle]) {
+            *value = from + slope * step as f32;
+        }
+        (start, from) = (middle, to);
+    }
+    spectrum[start..].fill(from);
 }
 
 #[multiversion(targets = "simd")]

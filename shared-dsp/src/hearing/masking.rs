@@ -1,5 +1,6 @@
 use super::{CriticalBands, MAX_BANDS, PerBand, Spreading};
 use crate::stft::Framing;
+use crate::util::fast_math::db_to_power;
 
 /// How far below a tone, and below noise, a sound is masked: the figures of model II for MPEG-1 Layer III.
 const TONE_MASKING_NOISE_DB: f32 = 29.0;
@@ -37,13 +38,17 @@ impl Masking {
 
     /// Says how tone-like the masker is in each band, from 0 to 1.
     pub fn set_tonality(&mut self, indices: &PerBand) {
-        let share = |band: usize| self.to_energy[band] * 10f32.powf(-masking_offset_db(indices[band]) / 10.0);
+        let share = |band: usize| self.to_energy[band] * db_to_power(-masking_offset_db(indices[band]));
         self.masked_shares = std::array::from_fn(share);
     }
 
-    /// The masking threshold of a power spectrum, on the scale of [`CriticalBands::energies`].
-    pub fn threshold(&self, power: &[f32]) -> PerBand {
-        let excitation = self.spreading.excitation(&self.bands.weighted_energies(power));
+    /// The excitation that the energies of the critical bands cause: eqs. 1 and 2 of Eom et al.
+    pub fn excitation(&self, energies: &PerBand) -> PerBand {
+        self.spreading.excitation(&self.bands.weighted(energies))
+    }
+
+    /// The masking threshold of an excitation, on the scale of [`CriticalBands::energies`].
+    pub fn threshold(&self, excitation: &PerBand) -> PerBand {
         std::array::from_fn(|band| excitation[band] * self.masked_shares[band])
     }
 }

@@ -15,3 +15,6 @@ pub use masking::Masking;
 pub use noise_to_mask::noise_to_mask_db;
 pub use spreading::Spreading;
 pub use tonality::{Fit, Tonality, tonality_index};
+
+/// The power of a silent bin: far below any sound, yet safe to divide by and to take the logarithm of.
+pub(crate) const QUIETEST_POWER: f32 = 1e-18;

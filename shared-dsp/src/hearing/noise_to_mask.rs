@@ -39,7 +39,8 @@ impl Transform for Meter {
         let masker: Vec<f32> = reference.clone().map(|magnitude| magnitude * magnitude).collect();
         let error: Vec<f32> = reference.zip(test).map(|(reference, test)| (reference - test).powi(2)).collect();
         self.masking.set_tonality(self.tonality.update(&masker));
-        let (threshold, bands) = (self.masking.threshold(&masker), self.masking.bands());
+        let bands = self.masking.bands();
+        let threshold = self.masking.threshold(&self.masking.excitation(&bands.energies(&masker)));
         let errors = bands.energies(&error);
         let ratios = (0..bands.count()).map(|band| errors[band] / threshold[band].max(self.threshold_in_quiet[band]));
         self.ratios_db.push(10.0 * (ratios.sum::<f32>() / bands.count() as f32).max(1e-12).log10());

@@ -1,10 +1,12 @@
 //! Lee, Yeon, Park and Youn, "Tonality Detection based on Spectrum Energy in Perceptual Audio Coder".
 
+use std::f32::consts::LN_2;
+
 use multiversion::multiversion;
 
-use super::{CriticalBands, MAX_BANDS, PerBand, Spreading};
-use crate::level::{QUIETEST_POWER, power_to_db};
+use super::{CriticalBands, MAX_BANDS, PerBand, QUIETEST_POWER, Spreading};
 use crate::stft::Framing;
+use crate::util::fast_math::{log2, power_to_db};
 
 /// A low critical band is two or three bins, all inside a sine's own main lobe. The neighbourhood reaches past it.
 const SHORTEST_REACH: usize = 4;
@@ -37,7 +39,7 @@ impl Fit {
 
 /// From 0 for noise to 1 for a tone, as in psychoacoustic model II of MPEG-1.
 pub fn tonality_index(unpredictability: f32) -> f32 {
-    (-0.299 - 0.43 * unpredictability.ln()).clamp(0.0, 1.0)
+    (-0.299 - 0.43 * LN_2 * log2(unpredictability)).clamp(0.0, 1.0)
 }
 
 /// Eq. 5, which holds for rises only: one frame's chance peak is not yet a tone.
@@ -82,7 +84,7 @@ impl Tonality {
     pub fn update(&mut self, power: &[f32]) -> &PerBand {
         self.measure_peak_factors(power);
         weigh_by_unpredictability(self.fit, power, &self.peak_factors_db, &mut self.unpredictable_power);
-        let excitation = |power| self.spreading.excitation(&self.bands.weighted_energies(power));
+        let excitation = |power| self.spreading.excitation(&self.bands.weighted(&self.bands.energies(power)));
         let (whole, unpredictable) = (excitation(power), excitation(&self.unpredictable_power));
         for ((index, whole), unpredictable) in self.indices.iter_mut().zip(whole).zip(unpredictable) {
             let now = if whole > QUIETEST_POWER { tonality_index(unpredictable / whole) } else { 0.0 };
@@ -146,7 +148,7 @@ fn peak_factor_db(level_db: f32, sum_db: f32, neighbours: usize) -> f32 {
 #[multiversion(targets = "simd")]
 fn convert_to_db(power: &[f32], levels_db: &mut [f32]) {
     for (level_db, &power) in levels_db.iter_mut().zip(power) {
-        *level_db = power_to_db(power);
+        *level_db = power_to_db(power + QUIETEST_POWER);
     }
 }
 

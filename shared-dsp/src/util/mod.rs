@@ -1,1 +1,4 @@
 //! Small pieces that several processors share.
+
+pub(crate) mod fast_math;
+pub(crate) mod vector;

@@ -1,0 +1,200 @@
+use multiversion::multiversion;
+
+use super::noise::{ADVISED_SECONDS, Drift, Learner, Levels, Tracker};
+use super::projection::Projection;
+use super::{LearnError, Mode, NoiseProfile};
+use crate::Format;
+use crate::hearing::{CriticalBands, Fit, PerBand, QUIETEST_POWER, Tonality};
+use crate::stft::{Complex32, Frame, Framing, Transform};
+
+/// Critical bands from 100 Hz to 4.4 kHz, where the partials of notes lie.
+const MELODIC_BANDS: std::ops::Range<usize> = 1..18;
+
+/// The power, tonality and noise of every channel. It works on the same long frames in both latency modes.
+pub(super) struct Analysis {
+    format: Format,
+    bands: CriticalBands,
+    /// The power of a bin for a density of 1.
+    density_scale: f32,
+    /// The frames that it takes for a sound to fill the window.
+    frames_to_fill: usize,
+    pub(super) channels: Vec<Channel>,
+    learner: Learner,
+    has_profile: bool,
+    /// Whether a profile is corrected as the noise drifts.
+    pub(super) follows_drift: bool,
+    /// To the bins of the suppressor, if those are others.
+    projection: Option<Projection>,
+}
+
+pub(super) struct Channel {
+    pub(super) power: Vec<f32>,
+    pub(super) noise: Vec<f32>,
+    projected_noise: Option<Vec<f32>>,
+    pub(super) tonality: Tonality,
+    /// Frames since the last one of digital silence.
+    sounding_frames: usize,
+    levels: Levels,
+    profile: Vec<f32>,
+    drift: Drift,
+    tracker: Tracker,
+}
+
+impl Analysis {
+    pub(super) fn new(format: Format, framing: &Framing, suppressor_framing: &Framing) -> Self {
+        let projection = (framing != suppressor_framing).then(|| Projection::new(framing, suppressor_framing));
+        let channel = |_| Channel::new(framing, projection.is_some().then_some(suppressor_framing.bins()));
+        Self {
+            format,
+            bands: CriticalBands::new(framing),
+            density_scale: window_energy(framing) * framing.sample_rate_hz() as f32 / 2.0,
+            frames_to_fill: framing.frame_len() / framing.hop_len(),
+            channels: (0..format.channels()).map(channel).collect(),
+            learner: Learner::new(framing, format.channels()),
+            has_profile: false,
+            follows_drift: true,
+            projection,
+        }
+    }
+
+    pub(super) fn mode(&self) -> Mode {
+        match self.learner.seconds() {
+            Some(seconds) => Mode::Learning { seconds, progress: (seconds / ADVISED_SECONDS).min(1.0) },
+            None if self.has_profile => {
+                let drift_db = self.channels.iter().map(|channel| channel.drift.offset_db()).sum::<f32>();
+                Mode::Profile { drift_db: if self.follows_drift { drift_db / self.channels.len() as f32 } else { 0.0 } }
+            }
+            None => Mode::Tracking,
+        }
+    }
+
+    pub(super) fn start_learning(&mut self) {
+        self.learner.start();
+    }
+
+    pub(super) fn cancel_learning(&mut self) {
+        self.learner.cancel();
+    }
+
+    pub(super) fn finish_learning(&mut self, profile: &mut NoiseProfile) -> Result<(), LearnError> {
+        self.learner.finish(self.density_scale, profile)
+    }
+
+    pub(super) fn set_profile(&mut self, profile: Option<&NoiseProfile>) {
+        self.has_profile = profile.is_some();
+        for (index, channel) in self.channels.iter_mut().enumerate() {
+            match profile {
+                Some(profile) => profile.write_spectrum(self.format, index, self.density_scale, &mut channel.profile),
+                None => channel.profile.fill(QUIETEST_POWER),
+            }
+            channel.restart_noise(self.projection.as_mut());
+        }
+    }
+
+    /// Forgets past audio, but neither the profile nor what is being learned.
+    pub(super) fn reset(&mut self) {
+        for channel in &mut self.channels {
+            channel.power.fill(QUIETEST_POWER);
+            channel.tonality.reset();
+            channel.sounding_frames = 0;
+            channel.restart_noise(self.projection.as_mut());
+        }
+    }
+
+    fn estimate_noise(&mut self, index: usize) {
+        let channel = &mut self.channels[index];
+        // Digital silence is a stopped transport or an edit, and says nothing of the noise.
+        if channel.sounding_frames < self.frames_to_fill {
+            return;
+        }
+        channel.levels.update(&channel.power);
+        if !self.has_profile {
+            let tonality = frame_tonality(channel.tonality.indices(), &self.bands.energies(&channel.power));
+            channel.tracker.update(&channel.levels, &channel.power, tonality, &mut channel.noise);
+        } else if self.follows_drift {
+            channel.drift.update(&channel.levels, &channel.profile, &mut channel.noise);
+        } else {
+            channel.noise.copy_from_slice(&channel.profile);
+        }
+        channel.project(self.projection.as_mut());
+    }
+}
+
+impl Transform for Analysis {
+    fn steps(&self) -> usize {
+        2 * self.channels.len() + 1
+    }
+
+    fn run_step(&mut self, step: usize, frame: Frame<'_>) {
+        match (frame.inputs.get(step / 2), step % 2) {
+            (Some(spectrum), 0) => self.channels[step / 2].measure(spectrum),
+            (Some(_), _) => self.estimate_noise(step / 2),
+            (None, _) if self.channels.iter().any(|channel| channel.sounding_frames >= self.frames_to_fill) => {
+                self.learner.add(self.channels.iter().map(|channel| &channel.power[..]));
+            }
+            (None, _) => {}
+        }
+    }
+}
+
+impl Channel {
+    fn new(framing: &Framing, projected_bins: Option<usize>) -> Self {
+        let silence = |bins| vec![QUIETEST_POWER; bins];
+        let levels = Levels::new(framing);
+        Self {
+            power: silence(framing.bins()),
+            noise: silence(framing.bins()),
+            projected_noise: projected_bins.map(silence),
+            tonality: Tonality::new(framing, Fit::Quadratic),
+            sounding_frames: 0,
+            profile: silence(framing.bins()),
+            drift: Drift::new(framing),
+            tracker: Tracker::new(framing, &levels),
+            levels,
+        }
+    }
+
+    /// The noise on the suppressor's bins.
+    pub(super) fn noise_to_suppress(&self) -> &[f32] {
+        self.projected_noise.as_ref().unwrap_or(&self.noise)
+    }
+
+    fn measure(&mut self, spectrum: &[Complex32]) {
+        write_power(spectrum, &mut self.power);
+        let is_silent = self.power.iter().all(|&power| power <= QUIETEST_POWER);
+        self.sounding_frames = if is_silent { 0 } else { self.sounding_frames.saturating_add(1) };
+        self.tonality.update(&self.power);
+    }
+
+    fn restart_noise(&mut self, projection: Option<&mut Projection>) {
+        self.levels.reset();
+        self.drift.start(&self.levels, &self.profile);
+        self.noise.copy_from_slice(&self.profile);
+        self.project(projection);
+    }
+
+    fn project(&mut self, projection: Option<&mut Projection>) {
+        if let (Some(projection), Some(projected)) = (projection, &mut self.projected_noise) {
+            projection.apply(&self.noise, projected);
+        }
+    }
+}
+
+/// Half from the bands of the melody, each alike, and half from wherever the energy is.
+fn frame_tonality(indices: &PerBand, energies: &PerBand) -> f32 {
+    let melodic = indices[MELODIC_BANDS].iter().sum::<f32>() / MELODIC_BANDS.len() as f32;
+    let tonal_energy: f32 = indices.iter().zip(energies).map(|(index, energy)| index * energy).sum();
+    0.5 * (melodic + tonal_energy / energies.iter().sum::<f32>())
+}
+
+/// The mean power that white noise of variance 1 has in a bin.
+pub(super) fn window_energy(framing: &Framing) -> f32 {
+    framing.analysis_window().iter().map(|height| height * height).sum()
+}
+
+#[multiversion(targets = "simd")]
+pub(super) fn write_power(spectrum: &[Complex32], power: &mut [f32]) {
+    for (power, bin) in power.iter_mut().zip(spectrum) {
+        *power = bin.norm_sqr() + QUIETEST_POWER;
+    }
+}

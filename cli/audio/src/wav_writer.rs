@@ -96,3 +96,25 @@ fn format(spec: &Spec) -> Vec<u8> {
 fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes()[..], body, &[0][..body.len() % 2]].concat()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Reader;
+
+    /// Windows would write out the gigabytes that other systems leave as a hole.
+    #[cfg(unix)]
+    #[test]
+    fn the_header_turns_to_rf64_past_4_gib() {
+        let spec = Spec::new(96_000, 8);
+        for (frames, magic) in [((1 << 27) - 8, b"RIFF"), (1 << 27, b"RF64"), (1 << 28, b"RF64")] {
+            let header = header(&spec, frames);
+            assert!(header.starts_with(magic) && header.len() == super::header(&spec, 0).len());
+            let mut file = tempfile::NamedTempFile::new().unwrap();
+            file.write_all(&header).unwrap();
+            file.as_file().set_len(header.len() as u64 + 32 * frames).unwrap();
+            let reader = Reader::open(&file).unwrap();
+            assert_eq!((reader.frames(), reader.flaws()), (Some(frames), vec![]));
+        }
+    }
+}

@@ -1,14 +1,10 @@
 //! Which part of a decoded stream is the recording. Lossy encoders add samples at both ends, and say so in several ways.
 
-use std::fs::File;
-use std::io;
-use std::ops::Range;
-
 use symphonia::core::formats::well_known::{FORMAT_ID_ADTS, FORMAT_ID_CAF, FORMAT_ID_ISOMP4, FORMAT_ID_MP3};
 use symphonia::core::units::TimeBase;
 
+use super::mp4::Edit;
 use super::packets::Packets;
-use crate::chunks::{MAX_CHUNKS, field, read_at};
 
 pub(super) struct Extent {
     /// Frames before the recording.
@@ -19,15 +15,6 @@ pub(super) struct Extent {
     padding: u64,
 }
 
-/// The stretch of an M4A's track that is to be played. Symphonia reads past these.
-pub(super) struct Edit {
-    track_id: u32,
-    /// In the track's time base.
-    start: u64,
-    /// In the movie's time base, which is often as coarse as a millisecond.
-    duration: u64,
-}
-
 impl Extent {
     pub(super) fn of(packets: &mut Packets, edits: &[Edit]) -> Self {
         let track = &packets.track;
@@ -35,10 +22,9 @@ impl Extent {
         let stated =
             Self { delay: track.delay.unwrap_or(0).into(), frames, padding: track.padding.unwrap_or(0).into() };
         match packets.format.format_info().format {
-            FORMAT_ID_MP3 if track.delay.is_some() => stated,
-            // The length is only a guess from the bit rate.
-            FORMAT_ID_MP3 | FORMAT_ID_ADTS => Self { delay: 0, frames: None, padding: 0 },
-            FORMAT_ID_CAF => stated,
+            FORMAT_ID_MP3 | FORMAT_ID_CAF if track.delay.is_some() => stated,
+            // The length is then a guess from the bit rate or, in ffmpeg's CAF, from the number of packets.
+            FORMAT_ID_MP3 | FORMAT_ID_CAF | FORMAT_ID_ADTS => Self { delay: 0, frames: None, padding: 0 },
             FORMAT_ID_ISOMP4 => Self::of_itunes(packets).unwrap_or_else(|| Self::of_movie(packets, edits)),
             _ => Self { delay: 0, frames, padding: 0 },
         }
@@ -75,54 +61,4 @@ impl Extent {
         // A fragmented file may hold more than its header counts, so no more than one AAC packet is taken for padding.
         Self { delay, frames: (frames > 0).then_some(frames), padding: stored.saturating_sub(frames) + 1023 }
     }
-}
-
-/// The first edit of each track. A file that is not an M4A has none.
-pub(super) fn read_edits(file: &File) -> io::Result<Vec<Edit>> {
-    let mut edits = Vec::new();
-    let Some(movie) = boxes(file, 0..file.metadata()?.len(), b"moov")?.pop() else { return Ok(edits) };
-    for track in boxes(file, movie, b"trak")?.into_iter().take(16) {
-        let header = boxes(file, track.clone(), b"tkhd")?.pop();
-        let list = boxes(file, track, b"edts")?.pop().map(|edts| boxes(file, edts, b"elst")).transpose()?;
-        if let Some((header, list)) = header.zip(list.and_then(|mut lists| lists.pop())) {
-            edits.extend(parse_edit(&read_at(file, header.start, 24)?, &read_at(file, list.start, 48)?));
-        }
-    }
-    Ok(edits)
-}
-
-fn parse_edit(track_header: &[u8], list: &[u8]) -> Option<Edit> {
-    // Version 1 of either box has times of 64 bits.
-    let track_id = u32::from_be_bytes(field(track_header, if *track_header.first()? == 1 { 20 } else { 12 })?);
-    let width = if *list.first()? == 1 { 8 } else { 4 };
-    let time = |offset| match width {
-        8 => field(list, offset).map(i64::from_be_bytes),
-        _ => field(list, offset).map(|time| i32::from_be_bytes(time).into()),
-    };
-    let entries = (0..u32::from_be_bytes(field(list, 4)?).min(2) as usize).map(|entry| 8 + entry * (2 * width + 4));
-    // An entry that starts at -1 is a pause before the track.
-    let edit_at =
-        |at| Some(Edit { track_id, duration: time(at)?.try_into().ok()?, start: time(at + width)?.try_into().ok()? });
-    entries.into_iter().find_map(edit_at)
-}
-
-/// The bodies of the boxes called `name` that lie directly in `parent`.
-fn boxes(file: &File, parent: Range<u64>, name: &[u8; 4]) -> io::Result<Vec<Range<u64>>> {
-    let (mut found, mut position) = (Vec::new(), parent.start);
-    for _ in 0..MAX_CHUNKS {
-        let head = read_at(file, position, 16)?;
-        let (head_bytes, size) = match field(&head, 0).map(u32::from_be_bytes) {
-            Some(0) => (8, parent.end - position),
-            Some(1) => (16, field(&head, 8).map_or(0, u64::from_be_bytes)),
-            size => (8, size.unwrap_or(0).into()),
-        };
-        if size < head_bytes || size > parent.end - position {
-            break;
-        }
-        if field(&head, 4).as_ref() == Some(name) {
-            found.push(position + head_bytes..position + size);
-        }
-        position += size;
-    }
-    Ok(found)
 }

@@ -1,8 +1,10 @@
 //! Compressed formats, by way of Symphonia.
 
 mod gapless;
+mod mp4;
 mod packets;
 mod rationed;
+mod surround_vorbis;
 
 use std::fs::File;
 
@@ -26,8 +28,7 @@ pub(crate) struct CodedReader {
 
 impl CodedReader {
     pub(crate) fn open(file: File) -> Result<Self, Error> {
-        // Read first, since both handles share one position.
-        let edits = gapless::read_edits(&file)?;
+        let edits = mp4::read_edits(&file)?;
         let mut packets = Packets::open(file)?;
         let extent = Extent::of(&mut packets, &edits);
         Ok(Self { packets, extent, offset: 0, position: 0, frames_read: 0 })

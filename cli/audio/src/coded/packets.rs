@@ -1,7 +1,7 @@
 //! A track's packets, decoded one at a time. Silence stands in for damaged ones, so that the rest keeps its timing.
 
 use std::fs::File;
-use std::io::{ErrorKind, Seek};
+use std::io::ErrorKind;
 
 use symphonia::core::audio::{Channels, GenericAudioBufferRef};
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_ALAC, CODEC_ID_OPUS, CODEC_ID_VORBIS};
@@ -14,6 +14,7 @@ use symphonia::core::io::MediaSourceStream;
 use symphonia::core::packet::Packet;
 
 use super::rationed::Ration;
+use super::surround_vorbis::SurroundVorbis;
 use crate::flac_writer::{MASK_TAG, TIME_STAMP_TAG};
 use crate::{Broadcast, Error, SampleFormat, Speakers, Spec};
 
@@ -38,9 +39,8 @@ pub(super) struct Packets {
 
 impl Packets {
     /// Decodes the first packet too, since only that tells the rate and the channels for certain.
-    pub(super) fn open(mut file: File) -> Result<Self, Error> {
-        file.rewind()?;
-        let (ration, file) = Ration::for_file(file);
+    pub(super) fn open(file: File) -> Result<Self, Error> {
+        let (ration, file) = Ration::for_file(file)?;
         let stream = MediaSourceStream::new(Box::new(file), Default::default());
         let format = symphonia::default::get_probe()
             .probe(&Hint::new(), stream, Default::default(), Default::default())
@@ -162,16 +162,16 @@ fn audio_track(format: &dyn FormatReader) -> Result<(Track, Box<dyn AudioDecoder
         Spec::plausible(rate_hz, channels.count())?;
     }
     // Symphonia would trim an MP3 to a length that it may only have guessed, so `Extent` trims all but Vorbis.
-    let options = AudioDecoderOptions::default().gapless(parameters.codec == CODEC_ID_VORBIS);
-    let decoder =
-        symphonia::default::get_codecs().make_audio_decoder(parameters, &options).map_err(|error| {
-            match (parameters.codec, error) {
-                (CODEC_ID_OPUS, _) => Error::Unsupported("Opus".into()),
-                (CODEC_ID_AAC, SymphoniaError::Unsupported(_)) => Error::Unsupported("HE-AAC or surround AAC".into()),
-                (_, SymphoniaError::Unsupported(_)) => Error::Unsupported("the codec in this file".into()),
-                (_, error) => Error::Damaged(error.to_string()),
-            }
-        })?;
+    let is_vorbis = parameters.codec == CODEC_ID_VORBIS;
+    let decoder = symphonia::default::get_codecs()
+        .make_audio_decoder(parameters, &AudioDecoderOptions::default().gapless(is_vorbis));
+    let decoder = if is_vorbis { decoder.and_then(SurroundVorbis::replace) } else { decoder };
+    let decoder = decoder.map_err(|error| match (parameters.codec, error) {
+        (CODEC_ID_OPUS, _) => Error::Unsupported("Opus".into()),
+        (CODEC_ID_AAC, SymphoniaError::Unsupported(_)) => Error::Unsupported("HE-AAC or surround AAC".into()),
+        (_, SymphoniaError::Unsupported(_)) => Error::Unsupported("the codec in this file".into()),
+        (_, error) => Error::Damaged(error.to_string()),
+    })?;
     Ok((track.clone(), decoder))
 }
 

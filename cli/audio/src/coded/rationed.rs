@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use symphonia::core::io::MediaSource;
 
+use super::mp4;
+
 /// Room for large cover art, or for the index of a day-long M4A.
 const RATION_BYTES: usize = 48 << 20;
 
@@ -12,6 +14,7 @@ const RATION_BYTES: usize = 48 << 20;
 /// so a damaged one could pull the whole of a large file into memory.
 pub(super) struct RationedFile {
     file: File,
+    uncut_bytes: u64,
     ration: Ration,
 }
 
@@ -19,9 +22,10 @@ pub(super) struct RationedFile {
 pub(super) struct Ration(Arc<AtomicUsize>);
 
 impl Ration {
-    pub(super) fn for_file(file: File) -> (Self, RationedFile) {
-        let ration = Self::default();
-        (ration.clone(), RationedFile { file, ration })
+    pub(super) fn for_file(mut file: File) -> io::Result<(Self, RationedFile)> {
+        let (ration, uncut_bytes) = (Self::default(), mp4::uncut_bytes(&file)?);
+        file.rewind()?;
+        Ok((ration.clone(), RationedFile { file, uncut_bytes, ration }))
     }
 
     pub(super) fn renew(&self) {
@@ -46,7 +50,10 @@ impl Read for RationedFile {
 
 impl Seek for RationedFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.file.seek(to)
+        match to {
+            SeekFrom::End(offset) => self.file.seek(SeekFrom::Start(self.uncut_bytes.saturating_add_signed(offset))),
+            _ => self.file.seek(to),
+        }
     }
 }
 
@@ -56,6 +63,6 @@ impl MediaSource for RationedFile {
     }
 
     fn byte_len(&self) -> Option<u64> {
-        self.file.byte_len()
+        Some(self.uncut_bytes)
     }
 }

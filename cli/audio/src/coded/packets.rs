@@ -188,13 +188,10 @@ fn explain(error: SymphoniaError, ration: &Ration) -> Error {
     match error {
         _ if ration.is_spent() => Error::Damaged("its metadata claims an impossible size".into()),
         SymphoniaError::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => {
-            Error::Damaged("it ends before its header does".into())
+            Error::Damaged("it is cut off before the end of its header or index".into())
         }
         SymphoniaError::IoError(error) if error.raw_os_error().is_some() => error.into(),
         SymphoniaError::Unsupported(what) if what.contains("probe") => Error::NotAudio,
-        SymphoniaError::Unsupported(what) if what.contains("moov") => {
-            Error::Damaged("its index is missing, as when a recording is cut off".into())
-        }
         SymphoniaError::Unsupported(what) => Error::Unsupported(format!("this kind of file ({what})")),
         SymphoniaError::DecodeError(what) => Error::Damaged(what.into()),
         error => Error::Damaged(error.to_string()),

@@ -1,9 +1,11 @@
 //! `cargo xtask`: builds, demonstrates, measures and installs Basilar.
 
+mod bench;
 mod bundle;
 mod demo;
 mod evaluate;
 mod install;
+mod package;
 mod screenshots;
 #[allow(dead_code)]
 mod table;
@@ -25,6 +27,10 @@ enum Task {
     Install(install::Bundles),
     /// Remove the bundles from your VST3 and CLAP folders
     Uninstall,
+    /// Make an archive of the bundles, the command, its manual and the licences in target/dist
+    Package(install::Bundles),
+    /// Race the command against ffmpeg and SoX, and time the effects block by block
+    Bench(bench::Args),
     /// Draw each editor while it processes audio
     Screenshots(screenshots::Args),
 }
@@ -36,6 +42,8 @@ fn main() -> anyhow::Result<()> {
         Task::Evaluate(args) => evaluate::run(args),
         Task::Install(bundles) => install::install(bundles),
         Task::Uninstall => install::uninstall(),
+        Task::Package(bundles) => package::run(bundles),
+        Task::Bench(args) => bench::run(args),
         Task::Screenshots(args) => screenshots::run(args),
     }
 }

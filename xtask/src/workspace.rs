@@ -32,3 +32,9 @@ pub(crate) fn run(command: &mut Command) -> Result<String> {
     ensure!(output.status.success(), "{command:?} failed");
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
+
+/// Builds the `basilar` command in release mode, and returns its path.
+pub(crate) fn build_command() -> Result<PathBuf> {
+    run(cargo().args(["build", "--release", "--package=basilar"]))?;
+    Ok(target()?.join("release").join(format!("basilar{}", env::consts::EXE_SUFFIX)))
+}

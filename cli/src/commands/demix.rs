@@ -3,17 +3,15 @@
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
-use clap::parser::ValueSource;
-use clap::{ArgMatches, Command, FromArgMatches};
 use serde::Serialize;
 use shared_dsp::Effect;
 use shared_dsp::demix::{
     Detection, Detector, Diagnosis, MAX_SOURCES, Place, Settings, Source, StemSplitter, index_to_pan, pan_to_index,
 };
-use shared_dsp::settings::{Settings as _, Unit};
+use shared_dsp::settings::Unit;
 
 use crate::console;
-use crate::render::{Job, Part, Render};
+use crate::render::{Job, Part, Render, parse_control};
 
 /// With the sources given, this much of the sound is enough to tell whether there is anything to separate.
 const CHECK_SECONDS: f32 = 5.0;
@@ -42,39 +40,6 @@ pub(crate) struct Args {
 
     #[command(flatten)]
     render: Render<Settings>,
-
-    #[command(flatten)]
-    typed: TypedFlags,
-}
-
-/// Which flags were typed, which the settings cannot tell when a flag gives the default.
-struct TypedFlags(Vec<String>);
-
-impl TypedFlags {
-    fn has(&self, ending: &str) -> bool {
-        self.0.iter().any(|flag| flag.ends_with(ending))
-    }
-}
-
-impl clap::Args for TypedFlags {
-    fn augment_args(command: Command) -> Command {
-        command
-    }
-
-    fn augment_args_for_update(command: Command) -> Command {
-        command
-    }
-}
-
-impl FromArgMatches for TypedFlags {
-    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let is_typed = |id: &String| matches.value_source(id) == Some(ValueSource::CommandLine);
-        Ok(Self(matches.ids().map(ToString::to_string).filter(is_typed).collect()))
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|parsed| *self = parsed)
-    }
 }
 
 #[derive(Serialize)]
@@ -96,11 +61,13 @@ struct SourceReport {
 
 pub(crate) fn run(mut args: Args) -> Result<()> {
     let places = args.given_places()?;
-    let are_placed =
-        !places.is_empty() || ["preset", "sources", "position", "delay"].iter().any(|flag| args.typed.has(flag));
+    let places_sources =
+        |flag: &str| ["preset", "sources"].contains(&flag) || flag.ends_with("-position") || flag.ends_with("-delay");
+    let are_placed = !places.is_empty() || args.render.given_flags().any(places_sources);
     args.render.settings.place_sources(&places);
-    for (number, source) in (1..).zip(&mut args.render.settings.sources) {
-        source.moved |= args.typed.has(&format!("source-{number}-new-pan"));
+    for source in 0..MAX_SOURCES {
+        let is_moved = args.render.given_flags().any(|flag| flag == format!("source-{}-new-pan", source + 1));
+        args.render.settings.sources[source].moved |= is_moved;
     }
     args.render.each_file_in_parts(|job| demix(job, args.render.settings, args.detect || !are_placed, args.json))
 }
@@ -136,10 +103,10 @@ fn demix(job: Job<'_, Settings>, mut settings: Settings, finds_sources: bool, js
     }
 
     let sources = settings.active_sources();
-    let stem = |number: usize| Part { label: format!("source-{number}"), channels: 2 * number..2 * number + 2 };
+    let stem = |number: usize| Part { label: format!("source-{number}"), channels: vec![2 * number, 2 * number + 1] };
     let mut parts: Vec<Part> = (1..=sources.len()).map(stem).collect();
     if !settings.changes_nothing() {
-        parts.push(Part { label: "remix".to_owned(), channels: 0..2 });
+        parts.push(Part { label: "remix".to_owned(), channels: vec![0, 1] });
     }
     let input = job.input();
     let mut splitter = StemSplitter::new(job.format(), job.latency(), &settings)?;
@@ -198,17 +165,11 @@ fn json_report(input: &Path, sources: &[Source], files: &[String]) -> Result<Str
 }
 
 fn parse_pan(text: &str) -> Result<f32, String> {
-    parse_as("source-1-position", text)
+    parse_control::<Settings>("source-1-position", text)
 }
 
 fn parse_delay(text: &str) -> Result<f32, String> {
-    parse_as("source-1-delay", text)
-}
-
-fn parse_as(id: &str, text: &str) -> Result<f32, String> {
-    let control = Settings::control(id).ok_or("no such control")?;
-    let value = control.parse(text).filter(|&value| control.accepts(value));
-    value.ok_or_else(|| format!("it takes {}", control.describe_values()))
+    parse_control::<Settings>("source-1-delay", text)
 }
 
 fn parse_index(text: &str) -> Result<f32, &'static str> {

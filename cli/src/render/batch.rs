@@ -25,11 +25,17 @@ pub(crate) struct Render<S> {
     /// Knows the inputs and `--force`. A verb adds the other files that it reads, and saves others through it.
     pub(crate) guard: Guard,
     pub(super) options: Options,
+    given_controls: Vec<&'static str>,
 }
 
 impl<S: Settings> Render<S> {
     pub(crate) fn inputs(&self) -> &[PathBuf] {
         &self.options.inputs
+    }
+
+    /// The ids of the controls that flags set, even to their defaults, and `preset` if one was named.
+    pub(crate) fn given_flags(&self) -> impl Iterator<Item = &str> {
+        self.given_controls.iter().copied().chain(self.options.preset.is_some().then_some("preset"))
     }
 
     /// Does `work` for each input, where it writes one file. A failure is reported and does not stop the rest.
@@ -107,9 +113,9 @@ impl<S: Settings> FromArgMatches for Render<S> {
         let refusal = |error| clap::Error::raw(ErrorKind::InvalidValue, console::printable(&format!("{error:#}")));
         let preset = options.preset.as_deref().map(presets::load::<S>).transpose().map_err(refusal)?;
         let (mut settings, preset_file) = preset.unwrap_or_default();
-        controls::apply(matches, &mut settings);
+        let given_controls = controls::apply(matches, &mut settings);
         let guard = Guard::new(options.inputs.iter().chain(&preset_file), options.force);
-        Ok(Self { settings, guard, options })
+        Ok(Self { settings, guard, options, given_controls })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

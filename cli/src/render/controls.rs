@@ -7,13 +7,20 @@ pub(super) fn flags<S: Settings>() -> impl Iterator<Item = Arg> {
     S::controls().iter().map(flag)
 }
 
-/// Changes the settings whose flags were given.
-pub(super) fn apply<S: Settings>(matches: &ArgMatches, settings: &mut S) {
-    for control in S::controls() {
-        if let Some(&value) = matches.get_one::<f32>(&key(control)) {
-            control.set(settings, value);
-        }
-    }
+/// Changes the settings whose flags were given, and returns those flags.
+pub(super) fn apply<S: Settings>(matches: &ArgMatches, settings: &mut S) -> Vec<&'static str> {
+    let apply_one = |control: &'static Control<S>| {
+        control.set(settings, *matches.get_one(&key(control))?);
+        Some(control.id())
+    };
+    S::controls().iter().filter_map(apply_one).collect()
+}
+
+/// Reads a value for the control with this id, or says what the control takes.
+pub(crate) fn parse_control<S: Settings>(id: &str, text: &str) -> Result<f32, String> {
+    let control = S::control(id).ok_or_else(|| format!("there is no control {id}"))?;
+    let value = control.parse(text).filter(|&value| control.accepts(value));
+    value.ok_or_else(|| format!("it takes {}", control.describe_values()))
 }
 
 /// Kept apart from the names of a verb's own fields.
@@ -22,10 +29,6 @@ fn key<S: Settings>(control: &Control<S>) -> String {
 }
 
 fn flag<S: Settings>(control: &'static Control<S>) -> Arg {
-    let parse = move |text: &str| {
-        let value = control.parse(text).filter(|&value| control.accepts(value));
-        value.ok_or_else(|| format!("it takes {}", control.describe_values()))
-    };
     let default = control.get(&S::default());
     let default = match control.kind() {
         Kind::Number(..) => control.format(default),
@@ -38,7 +41,7 @@ fn flag<S: Settings>(control: &'static Control<S>) -> Arg {
         .help_heading(if control.is_for_experts() { "Expert controls" } else { "Controls" })
         .hide_short_help(control.is_for_experts())
         .overrides_with(key(control))
-        .value_parser(parse);
+        .value_parser(|text: &str| parse_control::<S>(control.id(), text));
     match control.kind() {
         // Without the equals sign a bare switch would take the next file name for its value.
         Kind::Switch => flag.value_name("on|off").num_args(0..=1).require_equals(true).default_missing_value("on"),

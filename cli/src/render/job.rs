@@ -24,7 +24,8 @@ const GAIN_CONTROL: &str = "output-gain";
 pub(crate) struct Part {
     /// Follows the input's name in the file's: `song-<label>.wav`.
     pub(crate) label: String,
-    pub(crate) channels: Range<usize>,
+    /// In the file's order.
+    pub(crate) channels: Vec<usize>,
 }
 
 /// An input that is open and within the limits.
@@ -101,7 +102,7 @@ impl<'a, S: Settings> Job<'a, S> {
 
     /// Writes the effect's output for the input's loudspeakers, or the usual ones if the channel count changes.
     pub(crate) fn render(self, effect: &mut impl Effect) -> Result<()> {
-        let whole = Part { label: String::new(), channels: 0..effect.output_channels() };
+        let whole = Part { label: String::new(), channels: (0..effect.output_channels()).collect() };
         self.render_parts(effect, &[whole]).map(drop)
     }
 
@@ -117,7 +118,8 @@ impl<'a, S: Settings> Job<'a, S> {
         let mut writers = parts.iter().zip(&paths).map(create).collect::<Result<Vec<_>>>()?;
         self.stream(effect, |block| {
             writers.iter_mut().zip(parts).try_for_each(|(writer, part)| {
-                writer.write(&block[part.channels.clone()]).with_context(|| files::cannot_write(writer.path()))
+                let channels: Vec<&[f32]> = part.channels.iter().map(|&channel| block[channel]).collect();
+                writer.write(&channels).with_context(|| files::cannot_write(writer.path()))
             })
         })?;
 

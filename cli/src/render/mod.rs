@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! args.render.each_file(|job| {
-//!     let mut effect = job.effect::<Bass>()?;
+//!     let mut effect = job.effect::<VirtualBass>()?;
 //!     job.render(&mut effect)
 //! })
 //! ```
@@ -15,4 +15,5 @@ mod output;
 mod presets;
 
 pub(crate) use batch::Render;
+pub(crate) use controls::parse_control;
 pub(crate) use job::{Job, Part};

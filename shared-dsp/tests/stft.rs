@@ -127,6 +127,28 @@ fn spread_pacing_runs_steps_evenly_over_the_hop() {
 }
 
 #[test]
+fn an_output_that_is_no_longer_written_plays_out_to_exact_silence() {
+    struct FirstFrames(isize);
+    impl Transform for FirstFrames {
+        fn run_step(&mut self, _step: usize, frame: Frame<'_>) {
+            frame.outputs[0].copy_from_slice(&frame.inputs[0]);
+            self.0 -= 1;
+        }
+        fn wrote_output(&self, _channel: usize) -> bool {
+            self.0 >= 0
+        }
+    }
+    for framing in framings(8_000) {
+        let (mut stft, mut transform) = (Stft::new(&framing, 1, 1), FirstFrames(8));
+        let clip = [signal::white_noise(8_000, 1.0, 0.3, 0)];
+        let output = in_blocks(&clip, 1, &[100], |input, output| stft.process(input, output, &mut transform));
+        let end = 8 * framing.hop_len() + framing.latency_samples();
+        assert!(peak(&output[0][end - framing.hop_len()..end]) > 0.0, "{framing:?}");
+        assert_eq!(peak(&output[0][end..]), 0.0, "{framing:?}");
+    }
+}
+
+#[test]
 fn impossible_lengths_are_refused() {
     for (frame_len, synthesis_len, hop_len) in [(64, 64, 0), (64, 64, 33), (64, 66, 8), (63, 32, 8)] {
         assert!(Framing::in_samples(48_000, frame_len, synthesis_len, hop_len).is_err());

@@ -31,6 +31,12 @@ impl Page for BassPage {
 
         let mut notes = scene.view.notes().to_vec();
         notes.sort_by(|a, b| b.fundamental.level_db.total_cmp(&a.fundamental.level_db));
+        // The second harmonic of a low note is a tone under the cutoff too, but no note of its own.
+        let loudest_hz = notes.first().map_or(0.0, |note| note.fundamental.hz);
+        notes.retain(|note| {
+            let ratio = note.fundamental.hz / loudest_hz;
+            ratio < 1.5 || (ratio / ratio.round() - 1.0).abs() > 0.03
+        });
         notes.truncate(2);
         for (rank, note) in notes.iter().enumerate() {
             mark_note(ui, &plot, note, rank == 0);
@@ -76,7 +82,7 @@ fn speaker(ui: &mut Ui, plot: &Plot, scene: &mut Scene<'_, BassPage>) {
     let grip = Rect::from_center_size(knee, Vec2::splat(28.0));
     let (response, target) = widgets::handle(ui, scene.controls, &["cutoff"], grip, knee);
     if let Some(target) = target {
-        scene.controls.set("cutoff", plot.x_at(target).round());
+        scene.controls.set_rounded("cutoff", plot.x_at(target));
     }
     widgets::paint_handle(ui, &response, knee, theme::SKY);
     let label = format!("Cutoff {}", scene.controls.text("cutoff"));
@@ -88,8 +94,10 @@ fn mark_note(ui: &Ui, plot: &Plot, note: &Note, is_loudest: bool) {
     let top = plot.at(note.fundamental.hz, note.fundamental.level_db);
     painter.vline(top.x, top.y..=plot.area.bottom(), Stroke::new(1.0, theme::DIM));
     painter.circle_filled(top, 3.5, theme::TEXT);
-    let font = theme::font(if is_loudest { 20.0 } else { 14.0 });
-    painter.text(top - vec2(0.0, 7.0), Align2::CENTER_BOTTOM, note_name(note.fundamental.hz), font, theme::TEXT);
+    // At the foot, where the name stays still and crosses no curve.
+    let plate = Rect::from_center_size(pos2(top.x, plot.area.bottom() - 20.0), vec2(46.0, 26.0));
+    painter.rect_filled(plate, 5.0, theme::RAISED);
+    painter.text(plate.center(), Align2::CENTER_CENTER, note_name(note.fundamental.hz), theme::font(18.0), theme::TEXT);
     for (order, harmonic) in (2..).zip(&note.harmonics) {
         let top = plot.at(harmonic.hz, harmonic.level_db);
         painter.circle_filled(top, 3.0, theme::ORANGE);

@@ -82,7 +82,7 @@ impl<P: Product> AudioPath<P> {
     }
 
     pub(crate) fn deactivate(mut self) {
-        self.companion.before_interruption(&mut self.effects);
+        self.companion.before_deactivation(&mut self.effects);
     }
 
     /// Processes in place: the first of `channels` hold the input, and all of them take the output.
@@ -130,7 +130,6 @@ impl<P: Product> AudioPath<P> {
     }
 
     fn restart_in(&mut self, latency: Latency) {
-        self.companion.before_interruption(&mut self.effects);
         (self.effects.latency, self.bypasses.latency) = (latency, latency);
         self.effects.current().set_settings(&self.settings);
         self.effects.current().reset();

@@ -115,6 +115,31 @@ impl Parameter {
         if rounded.is_nan() { self.default } else { rounded.clamp(self.min, self.max) }
     }
 
+    /// Where `value` lies along a knob, from 0 to 1.
+    pub(crate) fn position_of(&self, value: f32) -> f32 {
+        match self.kind {
+            Kind::Number(_, Scale::Logarithmic) => (value / self.min).ln() / (self.max / self.min).ln(),
+            _ => (value - self.min) / (self.max - self.min),
+        }
+    }
+
+    pub(crate) fn value_at(&self, position: f32) -> f32 {
+        match self.kind {
+            Kind::Number(_, Scale::Logarithmic) => self.min * (self.max / self.min).powf(position),
+            _ => self.min + position * (self.max - self.min),
+        }
+    }
+
+    /// The smallest change that the readout shows.
+    pub(crate) fn resolution(&self) -> f32 {
+        match self.kind {
+            Kind::Number(Unit::Ms, _) if self.max <= 2.0 => 0.001,
+            Kind::Number(Unit::Db | Unit::Pan | Unit::Ms, _) => 0.1,
+            _ => 1.0,
+        }
+    }
+
+    /// The host's 0 to 1.
     pub(crate) fn normalized(&self, value: f32) -> f32 {
         match &self.host {
             HostParam::Float(param) => param.preview_normalized(value),

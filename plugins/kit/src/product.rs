@@ -72,8 +72,8 @@ pub trait Companion<E, L>: Send + 'static {
     /// Called on the audio thread before the effect gets each block.
     fn before_block(&mut self, effects: &mut Modes<E>, block: &Block<'_>);
 
-    /// Called on the audio thread before the current effect is reset or replaced, and before deactivation.
-    fn before_interruption(&mut self, _effects: &mut Modes<E>) {}
+    /// Called off the audio thread, last of all.
+    fn before_deactivation(&mut self, _effects: &mut Modes<E>) {}
 }
 
 impl<E> Companion<E, ()> for () {
@@ -103,7 +103,12 @@ impl<T> Modes<T> {
         Ok(Self { studio: build(Latency::Studio)?, live: build(Latency::Live)?, latency })
     }
 
-    pub(crate) fn get(&mut self, latency: Latency) -> &mut T {
+    /// The mode in use, which may lag the parameter.
+    pub fn latency(&self) -> Latency {
+        self.latency
+    }
+
+    pub fn get(&mut self, latency: Latency) -> &mut T {
         match latency {
             Latency::Studio => &mut self.studio,
             Latency::Live => &mut self.live,

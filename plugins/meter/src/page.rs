@@ -52,9 +52,8 @@ impl Page for MeterPage {
 
     fn deck(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>) {
         widgets::column(ui, "Figures", 130.0, |ui| {
-            if widgets::toggle_button(ui, "Reset", true, "Forgets the figures and the delay, and starts afresh.")
-                .clicked()
-            {
+            let help = "Forgets the figures and the delay, and starts afresh.";
+            if widgets::main_button(ui, "Reset", widgets::ROW_HEIGHT, help).clicked() {
                 scene.link.reset();
                 ui.request_repaint();
             }
@@ -169,13 +168,13 @@ fn cue_by_band(ui: &mut Ui, area: Rect, info: &FigureInfo, reading: Option<&Read
     });
     let top = *info.scale.end() as f32;
     let area = Rect::from_min_max(rest.min + vec2(26.0, 10.0), rest.max - vec2(0.0, 26.0));
-    let plot = Plot { area, x: Axis::Logarithmic(40.0, 40_000.0), y: Axis::Linear(0.0, top) };
-    let decades: Vec<_> = plot.x.frequency_marks().into_iter().filter(|mark| mark.1.starts_with('1')).collect();
-    plot.x_scale(ui, &decades, "Hz");
+    let plot = Plot { area, x: Axis::Logarithmic(60.0, 13_000.0), y: Axis::Linear(0.0, top) };
+    let marks = plot.x.frequency_marks().into_iter().filter(|&(hz, _)| [100.0, 500.0, 2000.0].contains(&hz));
+    plot.x_scale(ui, &marks.collect::<Vec<_>>(), "Hz");
     plot.y_scale(ui, &plot.y.even_marks(top / 2.0), "");
     for band in reading.map_or(&[][..], |reading| reading.bands(info.figure)) {
         let Some(value) = band.value else { continue };
-        let (peak, half_width) = (plot.at(band.centre_hz as f32, value as f32), area.width() / 100.0);
+        let (peak, half_width) = (plot.at(band.centre_hz as f32, value as f32), area.width() / 84.0);
         let top = peak.y.min(area.bottom() - 1.0);
         let bar = Rect::from_min_max(pos2(peak.x - half_width, top), pos2(peak.x + half_width, area.bottom()));
         plot.painter(ui).rect_filled(bar, 0.0, colour);

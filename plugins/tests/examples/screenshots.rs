@@ -41,15 +41,53 @@ fn save<P: Product>(rig: &mut Rig<P>, path: PathBuf) {
     println!("{}", path.display());
 }
 
+/// Four players across the stage, in a hall.
+fn ensemble(seconds: f32) -> Vec<Vec<f32>> {
+    let mut mix = signal::panned(&signal::quartet(RATE_HZ, seconds), &[-62.0, -18.0, 14.0, 70.0]);
+    for (seed, channel) in (0..).zip(&mut mix) {
+        *channel = signal::sum(&[channel, &signal::pink_noise(RATE_HZ, seconds, 0.004, seed)]);
+    }
+    mix
+}
+
+fn denoise(rig: &mut Rig<basilar_denoise::Denoise>) {
+    let noise = |seconds: f32, seed: u64| {
+        let hum = signal::sine(RATE_HZ, seconds, 60.0, 0.01);
+        signal::sum(&[
+            &signal::pink_noise(RATE_HZ, seconds, 0.006, seed),
+            &signal::white_noise(RATE_HZ, seconds, 0.004, 9 + seed),
+            &hum,
+        ])
+    };
+    for (id, value) in [("reduction", 18.0), ("curve-1-offset", -6.0), ("curve-4-offset", 3.0), ("curve-5-offset", 6.0)]
+    {
+        rig.automate(id, value);
+    }
+    rig.automate("learn", 1.0);
+    rig.play(&[noise(3.0, 0), noise(3.0, 1)], &[]);
+    rig.automate("learn", 0.0);
+    let tune = signal::melody(RATE_HZ, 1.45, &[196.0, 293.7, 246.9], 0.5, 0.25);
+    rig.play(&[2, 3].map(|seed| signal::sum(&[&tune, &noise(1.45, seed)])), &[]);
+}
+
+fn demix(rig: &mut Rig<basilar_demix::Demix>) {
+    rig.harness.get_by_label("Detect").click_accesskit();
+    rig.play(&ensemble(7.0), &[]);
+    let changes = [("source-2-gain", 4.0), ("source-3-low", 120.0), ("source-3-high", 9000.0), ("source-4-move", 1.0)];
+    for (id, value) in changes.into_iter().chain([("source-4-new-pan", 94.0)]) {
+        rig.automate(id, value);
+    }
+}
+
 fn meter(rig: &mut Rig<basilar_meter::Meter>) {
     let seconds = 45.0;
     let reference = signal::band(RATE_HZ, seconds, 2);
     // A chain whose noise and crosstalk swell and fade.
     let swell = signal::of_time(RATE_HZ, seconds, |time| 0.55 - 0.45 * (0.33 * time).cos());
     let damage = |channel: usize| -> Vec<f32> {
-        let noise = signal::pink_noise(RATE_HZ, seconds, 0.012, 7 + channel as u64);
+        let noise = signal::pink_noise(RATE_HZ, seconds, 0.004, 7 + channel as u64);
         let (own, other) = (&reference[channel], &reference[1 - channel]);
-        (0..own.len()).map(|n| own[n] + swell[n] * (noise[n] + 0.25 * (other[n] - own[n]))).collect()
+        (0..own.len()).map(|n| own[n] + swell[n] * (noise[n] + 0.15 * (other[n] - own[n]))).collect()
     };
     let test = [damage(0), damage(1)];
     for start in (0..test[0].len()).step_by(RATE_HZ as usize) {
@@ -68,5 +106,14 @@ fn main() {
     let studio = Studio { manual: folder(), review: folder() };
 
     studio.shoot::<basilar_bass::Bass>("bass", |rig| drop(rig.play(&signal::band(RATE_HZ, 1.9, 2), &[])));
+    studio.shoot("denoise", denoise);
+    studio.shoot::<basilar_demix::Demix>("demix", demix);
+    studio.shoot::<basilar_demix::DemixStems>("demix-stems", |rig| {
+        rig.automate("sources", 6.0);
+        rig.automate("source-5-mute", 1.0);
+        rig.play(&ensemble(2.0), &[]);
+    });
+    studio.shoot::<basilar_upmix::Upmix>("upmix", |rig| drop(rig.play(&ensemble(3.0), &[])));
+    studio.shoot::<basilar_upmix::Upmix71>("upmix-7-1", |rig| drop(rig.play(&ensemble(3.0), &[])));
     studio.shoot("meter", meter);
 }

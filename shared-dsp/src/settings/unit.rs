@@ -25,6 +25,8 @@ impl Unit {
             Self::Db => format!("{:.1} dB", rounded(1)),
             Self::Hz if rounded(0) >= 1000.0 => format!("{:.2} kHz", value / 1000.0),
             Self::Hz => format!("{} Hz", rounded(0)),
+            // A delay between microphones is a matter of microseconds.
+            Self::Ms if rounded(3).abs() < 2.0 && rounded(3) != rounded(1) => format!("{:.3} ms", rounded(3)),
             Self::Ms => format!("{:.1} ms", rounded(1)),
             Self::Percent => format!("{} %", rounded(0)),
             Self::Pan if rounded(1) == 0.0 => "C".to_owned(),

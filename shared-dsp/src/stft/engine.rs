@@ -196,6 +196,8 @@ struct Synthesis {
     overlaps: Vec<Box<[f32]>>,
     /// The hop that is being played.
     finished: Vec<Box<[f32]>>,
+    /// For each channel, the hops until its last frame has been played out. An unused output then costs nothing.
+    hops_to_silence: Vec<usize>,
     scratch: Vec<Complex32>,
 }
 
@@ -210,6 +212,7 @@ impl Synthesis {
             frame: vec![0.0; frame_len],
             overlaps: silent_buffers(channels, framing.synthesis_len),
             finished: silent_buffers(channels, framing.hop_len()),
+            hops_to_silence: vec![0; channels],
             scratch: fft.make_scratch_vec(),
             fft,
         }
@@ -223,11 +226,14 @@ impl Synthesis {
         let outcome = self.fft.process_with_scratch(spectrum, &mut self.frame, &mut self.scratch);
         debug_assert!(outcome.is_ok(), "the buffers were sized for this FFT");
         add_windowed(&self.frame[self.frame.len() - self.window.len()..], &self.window, &mut self.overlaps[channel]);
+        self.hops_to_silence[channel] = self.window.len().div_ceil(self.finished[channel].len()) + 1;
     }
 
     /// Moves out the hop that no later frame reaches.
     fn finish_hop(&mut self) {
-        for (overlap, finished) in self.overlaps.iter_mut().zip(&mut self.finished) {
+        let channels = self.overlaps.iter_mut().zip(&mut self.finished).zip(&mut self.hops_to_silence);
+        for ((overlap, finished), hops_to_silence) in channels.filter(|(_, hops)| **hops > 0) {
+            *hops_to_silence -= 1;
             let (hop_len, kept_len) = (finished.len(), overlap.len() - finished.len());
             finished.copy_from_slice(&overlap[..hop_len]);
             overlap.copy_within(hop_len.., 0);

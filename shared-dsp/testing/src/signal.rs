@@ -72,6 +72,35 @@ pub fn band(rate_hz: u32, seconds: f32, channels: usize) -> Vec<Vec<f32>> {
     (0..channels).map(channel).collect()
 }
 
+/// Four players who seldom share a partial: chords, bass with drums, a tune, and a high figure with a shaker.
+pub fn quartet(rate_hz: u32, seconds: f32) -> [Vec<f32>; 4] {
+    let part =
+        |pitches_hz: &[f64], note_seconds, amplitude| melody(rate_hz, seconds, pitches_hz, note_seconds, amplitude);
+    let hits = |every_seconds: f64, decay_per_second: f64, noise: Vec<f32>| -> Vec<f32> {
+        let envelope = of_time(rate_hz, seconds, |time| (-decay_per_second * (time % every_seconds)).exp());
+        noise.iter().zip(envelope).map(|(sample, gain)| sample * gain).collect()
+    };
+    [
+        sum(&[&part(&[220.0, 174.6, 196.0], 0.8, 0.12), &part(&[329.6, 261.6, 293.7], 0.8, 0.1)]),
+        sum(&[&part(&[55.0, 87.3, 49.0], 0.8, 0.25), &hits(0.8, 25.0, pink_noise(rate_hz, seconds, 0.15, 21))]),
+        part(&[493.9, 587.3, 440.0, 698.5, 523.3], 0.3, 0.18),
+        sum(&[
+            &part(&[1318.5, 1568.0, 1174.7, 1975.5], 0.2, 0.1),
+            &hits(0.2, 50.0, white_noise(rate_hz, seconds, 0.04, 22)),
+        ]),
+    ]
+}
+
+/// A stereo mix of mono sources, each at a pan from -100 to 100 with gains that add up to 1.
+pub fn panned(sources: &[Vec<f32>], pans: &[f32]) -> Vec<Vec<f32>> {
+    let channel = |side: f32| {
+        let sample =
+            |n: usize| sources.iter().zip(pans).map(|(source, pan)| source[n] * (0.5 + side * pan / 200.0)).sum();
+        (0..sources[0].len()).map(sample).collect()
+    };
+    vec![channel(-1.0), channel(1.0)]
+}
+
 pub fn scaled(signal: &[f32], gain: f32) -> Vec<f32> {
     signal.iter().map(|sample| sample * gain).collect()
 }

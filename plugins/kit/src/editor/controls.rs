@@ -77,6 +77,12 @@ impl Controls {
         self.set_at(self.index(id), value);
     }
 
+    /// Sets the nearest value that the readout can show.
+    pub fn set_rounded(&mut self, id: &str, value: f32) {
+        let resolution = self.parameter(id).resolution();
+        self.set(id, (value / resolution).round() * resolution);
+    }
+
     pub fn reset(&mut self, id: &str) {
         self.set(id, self.parameter(id).default);
     }
@@ -99,9 +105,9 @@ impl Controls {
         self.notice = Some(message.into());
     }
 
-    /// Like [`set`](Self::set), for one of a run of small steps that are undone together.
+    /// Like [`set_rounded`](Self::set_rounded), for one of a run of small steps that are undone together.
     pub(crate) fn nudge(&mut self, id: &str, value: f32) {
-        self.set(id, value);
+        self.set_rounded(id, value);
         self.is_nudge = true;
     }
 

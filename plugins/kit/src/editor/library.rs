@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
-use egui::{Key, Popup, PopupCloseBehavior, Response, TextEdit};
+use egui::{Key, Popup, PopupCloseBehavior, Response, RichText, ScrollArea, TextEdit, Ui};
 
 use crate::{theme, widgets};
 
@@ -26,7 +26,7 @@ impl Library {
     }
 
     /// The names in the folder now, in order.
-    pub fn names(&self) -> Vec<String> {
+    pub(crate) fn names(&self) -> Vec<String> {
         let paths = fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path());
         let ours =
             paths.filter(|path| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(self.extension)));
@@ -45,6 +45,23 @@ impl Library {
             .map_err(|cause| format!("Could not load \"{name}\", so nothing has changed: {cause}."))
     }
 
+    /// Lists the files in a menu, and returns the name of the one that is clicked.
+    pub fn menu(&self, ui: &mut Ui) -> Option<String> {
+        let (names, mut chosen) = (self.names(), None);
+        if names.is_empty() {
+            ui.label("There are none yet.");
+        }
+        ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
+            for name in names {
+                if ui.button(&name).clicked() {
+                    chosen = Some(name);
+                }
+            }
+        });
+        self.name_folder(ui);
+        chosen
+    }
+
     /// Asks for a name under `button` and saves what `contents` gives for it. Returns the outcome when there is one.
     pub fn save_dialog(
         &mut self,
@@ -59,7 +76,7 @@ impl Library {
             if button.clicked() {
                 field.request_focus();
             }
-            ui.label(egui::RichText::new(format!("In {}", self.folder.display())).small().color(theme::DIM));
+            self.name_folder(ui);
             let name = file_name_for(&self.new_name);
             let exists = self.path(&name).exists();
             let (verb, help) = if exists {
@@ -67,7 +84,7 @@ impl Library {
             } else {
                 ("Create", "Writes a new file with this name.")
             };
-            let clicked = ui.add_enabled_ui(!name.is_empty(), |ui| widgets::button(ui, verb, help)).inner.clicked();
+            let clicked = widgets::button_if(ui, !name.is_empty(), verb, help).clicked();
             // Replacing takes a click, so that habit alone overwrites nothing.
             let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) && !exists;
             if name.is_empty() || !(clicked || entered) {
@@ -78,6 +95,10 @@ impl Library {
             Some(saved.map_err(|error| format!("Could not save \"{name}\": {error}.")).map(|()| name))
         });
         shown?.inner
+    }
+
+    fn name_folder(&self, ui: &mut Ui) {
+        ui.label(RichText::new(format!("In {}", self.folder.display())).small().color(theme::DIM));
     }
 
     fn path(&self, name: &str) -> PathBuf {

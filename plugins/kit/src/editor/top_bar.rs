@@ -70,7 +70,7 @@ impl TopBar {
 
 fn undo_and_redo(ui: &mut Ui, controls: &mut Controls) {
     let mut asked = |label: &str, help: &str, is_possible: bool, modifiers: Modifiers| {
-        let clicked = ui.add_enabled_ui(is_possible, |ui| widgets::button(ui, label, help)).inner.clicked();
+        let clicked = widgets::button_if(ui, is_possible, label, help).clicked();
         let is_typing = ui.text_edit_focused();
         let pressed = ui.input(|input| input.modifiers.matches_exact(modifiers) && input.key_pressed(Key::Z));
         clicked || (pressed && !is_typing)

@@ -14,8 +14,36 @@ pub fn button(ui: &mut Ui, label: &str, help: &str) -> Response {
     toggle_button(ui, label, false, help)
 }
 
+/// A button that is greyed unless `is_possible`.
+pub fn button_if(ui: &mut Ui, is_possible: bool, label: &str, help: &str) -> Response {
+    greyed_if_idle(ui, is_possible, label, |ui| button(ui, label, help))
+}
+
+/// For the one action that matters most: outlined in the product's colour, across the available width.
+pub fn main_button(ui: &mut Ui, label: &str, height: f32, help: &str) -> Response {
+    let (area, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), label));
+    paint_plate(ui, area, &response, None);
+    ui.painter().rect_stroke(area, 4.0, Stroke::new(1.5, theme::accent(ui)), StrokeKind::Inside);
+    let font = theme::font(if height > ROW_HEIGHT { 18.0 } else { 13.0 });
+    ui.painter().text(area.center(), Align2::CENTER_CENTER, label, font, theme::accent(ui));
+    with_tooltip(response, help)
+}
+
+/// Makes a place in a picture toggle an on-off parameter. The caller paints it.
+pub fn switch_area(ui: &mut Ui, controls: &mut Controls, id: &str, area: Rect) -> Response {
+    let (parameter, is_on) = (controls.parameter(id), controls.is_on(id));
+    let response = ui.interact(area, ui.scope_id().with(id), Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_on, &parameter.name));
+    let response = response.on_hover_text(format!("{}: {}", parameter.name, parameter.help));
+    if response.clicked() {
+        controls.set(id, (!is_on).into());
+    }
+    response.on_hover_cursor(egui::CursorIcon::PointingHand)
+}
+
 /// A button that is lit while `is_on`.
-pub fn toggle_button(ui: &mut Ui, label: &str, is_on: bool, help: &str) -> Response {
+pub(crate) fn toggle_button(ui: &mut Ui, label: &str, is_on: bool, help: &str) -> Response {
     lit_button(ui, label, label, is_on.then(|| theme::accent(ui)), help)
 }
 
@@ -67,7 +95,7 @@ pub fn dropdown(ui: &mut Ui, controls: &mut Controls, id: &str, label: &str) {
 }
 
 /// A button that shows `text` and an arrow, to hang a menu on. Screen readers call it `name`.
-pub fn menu_button(ui: &mut Ui, name: &str, text: &str, width: f32, help: &str) -> Response {
+pub(crate) fn menu_button(ui: &mut Ui, name: &str, text: &str, width: f32, help: &str) -> Response {
     let (area, response) = ui.allocate_exact_size(vec2(width, ROW_HEIGHT), Sense::click());
     response.widget_info(|| WidgetInfo {
         current_text_value: Some(text.to_owned()),

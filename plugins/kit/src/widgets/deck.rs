@@ -46,10 +46,17 @@ pub fn divider(ui: &mut Ui) {
 /// A small heading over widgets that each take the whole width.
 pub fn column<R>(ui: &mut Ui, title: &str, width: f32, add: impl FnOnce(&mut Ui) -> R) -> R {
     let (area, _) = ui.allocate_exact_size(vec2(width, ui.available_height()), Sense::hover());
-    place(ui, area.shrink2(vec2(0.0, 8.0)), Layout::top_down_justified(Align::Min), |ui| {
+    // Level with the names of the knobs, in a deck that is tall enough for any.
+    let top = (area.center().y - 44.0).max(area.top() + 8.0);
+    place(ui, area.with_min_y(top), Layout::top_down_justified(Align::Min), |ui| {
         heading(ui, title);
         add(ui)
     })
+}
+
+/// Two widgets side by side in a column.
+pub fn pair(ui: &mut Ui, add: impl FnOnce(&mut Ui, &mut Ui)) {
+    ui.columns_const(|[left, right]| add(left, right));
 }
 
 pub fn heading(ui: &mut Ui, title: &str) {

@@ -3,47 +3,15 @@
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align, CursorIcon, Event, EventFilter, Key, Layout, MouseWheelUnit, Pos2, Rect, Response, Role, Sense};
 use egui::{TextEdit, Ui, WidgetInfo};
-use shared_dsp::settings::{Kind, Scale, Unit};
 
 use super::{place, with_tooltip};
 use crate::Controls;
-use crate::parameters::Parameter;
 
 /// How far a drag goes from one end of a range to the other.
 const TRAVEL_POINTS: f32 = 200.0;
 /// The share of the range for a notch of the wheel or a key press.
 const NUDGE: f32 = 0.02;
 const FINE: f32 = 0.1;
-
-impl Parameter {
-    /// Where `value` lies along the control, from 0 to 1.
-    pub(super) fn position_of(&self, value: f32) -> f32 {
-        match self.kind {
-            Kind::Number(_, Scale::Logarithmic) => (value / self.min).ln() / (self.max / self.min).ln(),
-            _ => (value - self.min) / (self.max - self.min),
-        }
-    }
-
-    fn value_at(&self, position: f32) -> f32 {
-        match self.kind {
-            Kind::Number(_, Scale::Logarithmic) => self.min * (self.max / self.min).powf(position),
-            _ => self.min + position * (self.max - self.min),
-        }
-    }
-
-    /// The smallest change that the readout shows.
-    fn resolution(&self) -> f32 {
-        match self.kind {
-            Kind::Number(Unit::Ms, _) => 0.01,
-            Kind::Number(Unit::Db | Unit::Pan, _) => 0.1,
-            _ => 1.0,
-        }
-    }
-
-    fn rounded(&self, value: f32) -> f32 {
-        (value / self.resolution()).round() * self.resolution()
-    }
-}
 
 /// Makes `response` edit a number. Returns whether it is being typed, in `readout`.
 pub(super) fn edit_number(ui: &mut Ui, controls: &mut Controls, id: &str, response: Response, readout: Rect) -> bool {
@@ -56,7 +24,7 @@ pub(super) fn edit_number(ui: &mut Ui, controls: &mut Controls, id: &str, respon
         let position = (held.unwrap_or(parameter.position_of(controls.value(id))) + moved).clamp(0.0, 1.0);
         ui.data_mut(|data| data.insert_temp(response.id, position));
         if moved != 0.0 {
-            controls.set(id, parameter.rounded(parameter.value_at(position)));
+            controls.set_rounded(id, parameter.value_at(position));
         }
     }
     let is_reset = response.clicked() && ui.input(|input| input.modifiers.command);
@@ -144,7 +112,7 @@ fn nudge(ui: &mut Ui, controls: &mut Controls, id: &str, response: &Response) {
     }
     let (parameter, value) = (controls.parameter(id), controls.value(id));
     let step = parameter.value_at(parameter.position_of(value) + notches * NUDGE * pace(ui)) - value;
-    controls.nudge(id, parameter.rounded(value + step.abs().max(parameter.resolution()).copysign(notches)));
+    controls.nudge(id, value + step.abs().max(parameter.resolution()).copysign(notches));
 }
 
 fn type_value(ui: &mut Ui, controls: &mut Controls, id: &str, owner: &Response, area: Rect, is_new: bool) -> bool {

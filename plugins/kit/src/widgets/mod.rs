@@ -9,9 +9,10 @@ mod plot;
 
 use egui::{Align, Align2, Color32, Frame, Layout, Rect, Stroke, Ui, UiBuilder, vec2};
 
-pub use buttons::{button, coloured_switch, dropdown, menu_button, segments, switch, toggle_button};
+pub use buttons::{button, button_if, coloured_switch, dropdown, main_button, segments, switch, switch_area};
+pub(crate) use buttons::{menu_button, toggle_button};
 pub(crate) use deck::deck;
-pub use deck::{column, divider, heading};
+pub use deck::{column, divider, heading, pair};
 pub use gestures::{handle, paint_handle};
 pub use knob::{bar, big_knob, knob};
 pub use plot::{Axis, Plot, Swatch};
@@ -47,6 +48,13 @@ pub fn headline(ui: &mut Ui, colour: Color32, words: &str, series: &[(&str, Swat
     place(ui, line.with_min_x(line.left() + 16.0).with_max_x(end), Layout::left_to_right(Align::Center), |ui| {
         ui.add(egui::Label::new(words).truncate());
     });
+}
+
+/// A line along the top of the picture that fills as `share` goes from 0 to 1.
+pub fn progress(ui: &Ui, colour: Color32, share: f32) {
+    let track = ui.max_rect().with_max_y(ui.max_rect().top() + 4.0);
+    ui.painter().rect_filled(track, 0.0, theme::RAISED);
+    ui.painter().rect_filled(track.with_max_x(track.left() + share * track.width()), 0.0, colour);
 }
 
 /// A few sentences on a plate in the middle of `area`, for when there is nothing to see and the user needs to know why.

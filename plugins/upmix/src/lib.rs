@@ -1,0 +1,62 @@
+//! Basilar Upmix and Basilar Upmix 7.1: spread a stereo mix over surround.
+//!
+//! Each has one output width, since Ardour aborts on a plugin that offers both 2 to 2 and 2 to 6.
+
+mod page;
+mod room;
+
+use basilar_kit::nice_plug::prelude::{AudioIOLayout, ClapFeature, Vst3SubCategory};
+use basilar_kit::{Product, layout};
+use shared_dsp::settings::Choice;
+use shared_dsp::upmix::{Layout, Settings, Upmixer};
+
+const LAYOUT: &str = "layout";
+const CLAP_FEATURES: &[ClapFeature] = &[ClapFeature::AudioEffect, ClapFeature::Mixing, ClapFeature::Surround];
+const VST3_SUBCATEGORIES: &[Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial];
+
+pub struct Upmix;
+
+impl Product for Upmix {
+    const NAME: &str = "Basilar Upmix";
+    const DESCRIPTION: &str = "Spreads stereo over 3.0, quad, 5.0 or 5.1";
+    const CLAP_ID: &str = "basilar.upmix";
+    const CLAP_FEATURES: &[ClapFeature] = CLAP_FEATURES;
+    const VST3_CLASS_ID: [u8; 16] = *b"BasilarUpmix....";
+    const VST3_SUBCATEGORIES: &[Vst3SubCategory] = VST3_SUBCATEGORIES;
+    const LAYOUTS: &[AudioIOLayout] = &[layout(2, 6)];
+    const KEPT_BY_PRESETS: &[&str] = &[LAYOUT];
+
+    type Effect = Upmixer;
+    type Link = ();
+    type Companion = ();
+    type Page = page::UpmixPage;
+
+    fn highest_value(control_id: &str) -> Option<f32> {
+        let widest = Layout::OPTIONS.iter().position(|option| option.0 == Layout::FiveOne)?;
+        (control_id == LAYOUT).then_some(widest as f32)
+    }
+}
+
+pub struct Upmix71;
+
+impl Product for Upmix71 {
+    const NAME: &str = "Basilar Upmix 7.1";
+    const DESCRIPTION: &str = "Spreads stereo over 7.1";
+    const CLAP_ID: &str = "basilar.upmix-7-1";
+    const CLAP_FEATURES: &[ClapFeature] = CLAP_FEATURES;
+    const VST3_CLASS_ID: [u8; 16] = *b"BasilarUpmix7.1.";
+    const VST3_SUBCATEGORIES: &[Vst3SubCategory] = VST3_SUBCATEGORIES;
+    const LAYOUTS: &[AudioIOLayout] = &[layout(2, 8)];
+    const KEPT_BY_PRESETS: &[&str] = &[LAYOUT];
+
+    type Effect = Upmixer;
+    type Link = ();
+    type Companion = ();
+    type Page = page::UpmixPage;
+
+    fn initial_settings() -> Settings {
+        let mut settings = Settings::default();
+        settings.layout = Layout::SevenOne;
+        settings
+    }
+}

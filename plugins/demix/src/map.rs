@@ -2,7 +2,10 @@
 
 use basilar_kit::widgets::{self, Axis, Plot};
 use basilar_kit::{Scene, theme};
-use egui::{Align2, Color32, CursorIcon, Mesh, Rangef, Rect, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
+use egui::{
+    Align2, Color32, ColorImage, CursorIcon, Rangef, Rect, Stroke, StrokeKind, TextureHandle, TextureOptions, Ui, Vec2,
+    pos2, vec2,
+};
 use shared_dsp::demix::{Settings, View};
 use shared_dsp::settings::Unit;
 
@@ -45,26 +48,30 @@ fn territory(settings: &Settings, source: usize) -> Rangef {
 fn energy(ui: &Ui, plot: &Plot, view: &View, settings: &Settings) {
     let top_db = view.energy_db.as_flattened().iter().copied().fold(QUIETEST_TOP_DB, f32::max);
     let territories: Vec<_> = (0..settings.source_count).map(|source| territory(settings, source)).collect();
-    let mut mesh = Mesh::default();
-    for (row, levels_db) in view.energy_db.iter().enumerate() {
-        for (column, level_db) in levels_db.iter().enumerate() {
-            let (pan, hz) = (View::column_pan(column), View::row_hz(row));
-            let owner = settings.active_sources().iter().zip(&territories).position(|(source, territory)| {
+    let colour_at = |row: usize, column: usize| {
+        let (pan, hz) = (View::column_pan(column), View::row_hz(row));
+        let owner =
+            settings.active_sources().iter().zip(&territories).position(|(source, territory)| {
                 territory.contains(pan) && (source.low_hz..=source.high_hz).contains(&hz)
             });
-            let hue = owner.filter(|&source| settings.is_heard(source)).map_or(theme::FAINT, |source| COLOURS[source]);
-            let strength = (1.0 + (level_db - top_db) / DEPTH_DB).max(0.0);
-            let colour = hue.lerp_to_gamma(Color32::WHITE, (2.5 * (strength - 0.75)).max(0.0));
-            let corner = mesh.vertices.len() as u32;
-            mesh.colored_vertex(plot.at(pan, hz), colour.gamma_multiply((1.4 * strength).min(1.0)));
-            if row > 0 && column > 0 {
-                let below = corner - View::COLUMNS as u32;
-                mesh.add_triangle(corner, corner - 1, below);
-                mesh.add_triangle(corner - 1, below, below - 1);
-            }
-        }
-    }
-    plot.painter(ui).add(mesh);
+        let hue = owner.filter(|&source| settings.is_heard(source)).map_or(theme::FAINT, |source| COLOURS[source]);
+        let strength = (1.0 + (view.energy_db[row][column] - top_db) / DEPTH_DB).max(0.0);
+        hue.lerp_to_gamma(Color32::WHITE, (2.5 * (strength - 0.75)).max(0.0)).gamma_multiply((1.4 * strength).min(1.0))
+    };
+    let pixels = (0..View::ROWS).rev().flat_map(|row| (0..View::COLUMNS).map(move |column| colour_at(row, column)));
+    let image = ColorImage::new([View::COLUMNS, View::ROWS], pixels.collect());
+
+    // Kept with the window, since a texture is of no use to the next one.
+    let slot = ui.scope_id().with("energy");
+    let mut texture = ui
+        .data(|data| data.get_temp::<TextureHandle>(slot))
+        .unwrap_or_else(|| ui.load_texture("energy", image.clone(), TextureOptions::LINEAR));
+    texture.set(image, TextureOptions::LINEAR);
+    let area = Rect::from_two_pos(plot.at(-100.0, View::row_hz(0)), plot.at(100.0, View::row_hz(View::ROWS - 1)));
+    let half_pixel = vec2(0.5 / View::COLUMNS as f32, 0.5 / View::ROWS as f32);
+    let pixel_centres = Rect::from_min_max(half_pixel.to_pos2(), pos2(1.0, 1.0) - half_pixel);
+    ui.painter().image(texture.id(), area, pixel_centres, Color32::WHITE);
+    ui.data_mut(|data| data.insert_temp(slot, texture));
 }
 
 /// Dragging anywhere in a region moves its source sideways.

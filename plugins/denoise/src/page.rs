@@ -3,7 +3,7 @@
 use basilar_kit::widgets;
 use basilar_kit::{Library, Page, Scene, theme};
 use egui::{Color32, Popup, Ui};
-use shared_dsp::denoise::{CURVE_POINTS, Mode, NoiseProfile, Settings, View};
+use shared_dsp::denoise::{CURVE_POINTS, DenoiseSettings as Settings, DenoiseView as View, Mode, NoiseProfile};
 
 use crate::LEARN;
 use crate::learning::ProfileLink;
@@ -62,7 +62,7 @@ impl Page for DenoisePage {
         widgets::knob(ui, scene.controls, "smoothing", "Smoothing");
         widgets::divider(ui);
         widgets::column(ui, "Noise profile", 150.0, |ui| self.profile_buttons(ui, scene));
-        widgets::column(ui, "Removed", 72.0, |ui| widgets::switch(ui, scene.controls, "listen", "Listen"));
+        widgets::column(ui, "Listen to", 80.0, |ui| widgets::switch(ui, scene.controls, "listen", "Removed"));
         widgets::divider(ui);
         let is_mono = scene.format.is_some_and(|format| format.channels() == 1);
         ui.add_enabled_ui(!is_mono, |ui| widgets::knob(ui, scene.controls, "stereo-link", "Stereo Link"));

@@ -145,10 +145,6 @@ impl<P: Product> Rig<P> {
         &self.shared.link
     }
 
-    pub fn parameters(&self) -> &Parameters {
-        &self.shared.parameters
-    }
-
     /// What the editor has told the host since the last call.
     pub fn take_edits(&self) -> Vec<Edit> {
         std::mem::take(&mut lock(&self.host.edits))
@@ -159,17 +155,17 @@ impl<P: Product> Rig<P> {
         self.shared.serialize_fields().remove(name)
     }
 
-    /// Whether the audio thread has left a new view for the editor. Takes it.
-    pub fn take_view(&self) -> bool {
-        self.shared.monitor.view.receive(|_| ()).is_some()
+    pub fn close(&self) {
+        lock(&self.editor).close();
     }
 
-    /// Plays a clip with the window closed, and leaves it closed.
-    pub fn close_and_play(&mut self, mut clip: Vec<Vec<f32>>) {
-        lock(&self.editor).close();
+    /// Plays a clip as one block, and returns whether the audio thread then had a new view for the editor.
+    pub fn sends_a_view(&mut self, mut clip: Vec<Vec<f32>>) -> bool {
         clip.resize(Self::main_channels()[1], vec![0.0; clip[0].len()]);
         let mut channels: Vec<_> = clip.iter_mut().map(Vec::as_mut_slice).collect();
         self.audio.process(&mut channels, &[], self.shared.parameters.latency());
+        let view = self.shared.monitor.view.receive(|view| view.clone());
+        view.map(|view| self.shared.monitor.view.send(|slot| *slot = view)).is_some()
     }
 
     fn main_channels() -> [usize; 2] {

@@ -81,7 +81,7 @@ pub fn quartet(rate_hz: u32, seconds: f32) -> [Vec<f32>; 4] {
         noise.iter().zip(envelope).map(|(sample, gain)| sample * gain).collect()
     };
     [
-        sum(&[&part(&[220.0, 174.6, 196.0], 0.8, 0.12), &part(&[329.6, 261.6, 293.7], 0.8, 0.1)]),
+        sum(&[&part(&[261.6, 220.0, 246.9], 0.8, 0.12), &part(&[392.0, 329.6, 349.2], 0.8, 0.1)]),
         sum(&[&part(&[55.0, 87.3, 49.0], 0.8, 0.25), &hits(0.8, 25.0, pink_noise(rate_hz, seconds, 0.15, 21))]),
         part(&[493.9, 587.3, 440.0, 698.5, 523.3], 0.3, 0.18),
         sum(&[
@@ -91,14 +91,14 @@ pub fn quartet(rate_hz: u32, seconds: f32) -> [Vec<f32>; 4] {
     ]
 }
 
-/// A stereo mix of mono sources, each at a pan from -100 to 100 with gains that add up to 1.
+/// A stereo mix of mono sources, each at a pan from -100 to 100.
 pub fn panned(sources: &[Vec<f32>], pans: &[f32]) -> Vec<Vec<f32>> {
-    let channel = |side: f32| {
-        let sample =
-            |n: usize| sources.iter().zip(pans).map(|(source, pan)| source[n] * (0.5 + side * pan / 200.0)).sum();
+    let left_gains = pans.iter().map(|&pan| shared_dsp::demix::pan_to_index(pan));
+    let channel = |gains: Vec<f32>| {
+        let sample = |n: usize| sources.iter().zip(&gains).map(|(source, gain)| source[n] * gain).sum();
         (0..sources[0].len()).map(sample).collect()
     };
-    vec![channel(-1.0), channel(1.0)]
+    vec![channel(left_gains.clone().collect()), channel(left_gains.map(|gain| 1.0 - gain).collect())]
 }
 
 pub fn scaled(signal: &[f32], gain: f32) -> Vec<f32> {

@@ -109,7 +109,8 @@ impl Plugin {
         let stopped = self.instance.activate(|_, _| (), configuration)?;
         self.processor = Some(stopped.start_processing().ok().context("the plugin would not start")?);
         self.sample_rate_hz = sample_rate_hz;
-        Ok(())
+        // The framework announces a latency that is new in this activation by asking for another.
+        self.restart_if_asked().map(drop)
     }
 
     pub fn deactivate(&mut self) {

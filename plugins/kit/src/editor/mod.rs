@@ -111,7 +111,8 @@ impl<P: Product> Editor<P> {
         let (top, rest) = whole.split_top_bottom_at_y(whole.top() + TOP_BAR_HEIGHT);
         let (rest, bottom) = rest.split_top_bottom_at_y(rest.bottom() - BOTTOM_BAR_HEIGHT);
         let (stage, deck) = rest.split_top_bottom_at_y(rest.bottom() - P::Page::DECK_HEIGHT);
-        let drawer_width = if self.top_bar.drawer_is_open { DRAWER_WIDTH } else { 0.0 };
+        let drawer_is_open = self.top_bar.drawer_is_open;
+        let drawer_width = if drawer_is_open { DRAWER_WIDTH } else { 0.0 };
         let (picture, drawer) = stage.split_left_right_at_x(stage.right() - drawer_width);
         for (area, colour) in [(whole, theme::BAR), (picture, theme::PICTURE), (deck, theme::DECK)] {
             ui.painter().rect_filled(area, 0.0, colour);
@@ -132,7 +133,7 @@ impl<P: Product> Editor<P> {
         };
         place(ui, picture, down, |ui| self.page.picture(ui, &mut scene));
         widgets::deck(ui, deck.shrink2(vec2(16.0, 8.0)), |ui| self.page.deck(ui, &mut scene));
-        if self.top_bar.drawer_is_open {
+        if drawer_is_open {
             ui.painter().rect_filled(drawer, 0.0, theme::DECK);
             place(ui, drawer.shrink(12.0), down, |ui| self.page.drawer(ui, &mut scene));
         }

@@ -53,8 +53,8 @@ pub(super) struct Coefficients {
 /// A second-order state-variable filter with trapezoidal integrators, precise at 40 Hz even at 192 kHz.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Section {
-    band: f32,
-    low: f32,
+    pub(super) band: f32,
+    pub(super) low: f32,
 }
 
 impl Section {
@@ -93,4 +93,21 @@ pub(super) fn smooth<const POLES: usize>(poles: &mut [f32; POLES], sample: f32, 
         *pole = (1.0 - step) * *pole + step * input;
         *pole
     })
+}
+
+/// Sums run this many abreast, in an order that no processor and no block size changes.
+pub(super) const LANES: usize = 16;
+
+/// A row of a matrix, aligned for the widest vector loads.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(super) struct Row(pub(super) [f32; LANES]);
+
+/// Adds the rows to `sums`, each times its factor.
+#[inline(always)]
+pub(super) fn add_rows(mut sums: [f32; LANES], rows: &[Row], factors: &[f32]) -> [f32; LANES] {
+    for (row, factor) in rows.iter().zip(factors) {
+        sums.iter_mut().zip(row.0).for_each(|(sum, entry)| *sum += entry * factor);
+    }
+    sums
 }

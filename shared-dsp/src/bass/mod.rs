@@ -62,7 +62,7 @@ const LOW_RATE_HZ: f32 = 4000.0;
 /// Long enough to part two notes 15 Hz apart.
 const LONG_FRAME_SECONDS: f32 = 0.192;
 /// Blocks are worked through in chunks that end at multiples of this, counted from the start of the stream.
-const CHUNK_LEN: usize = 512;
+const CHUNK_LEN: usize = 1024;
 
 /// The virtual bass, for mono or stereo.
 pub struct VirtualBass {

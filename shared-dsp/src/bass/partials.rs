@@ -3,6 +3,7 @@
 use std::f32::consts::PI;
 
 use arrayvec::ArrayVec;
+use multiversion::multiversion;
 
 use super::{MAX_CHANNELS, MAX_PARTIALS, fade};
 use crate::stft::Complex32;
@@ -91,6 +92,7 @@ impl Partial {
     }
 
     /// Fits this partial afresh to what the others leave, and takes it out of `residual`.
+    #[inline(always)]
     fn refit(&mut self, residual: &mut [Vec<Complex32>], bin_hz: f32) {
         let (first_bin, peak_bin) = (self.first_bin(), self.peak_bin);
         let mut bins = [[Complex32::ZERO; 3]; MAX_CHANNELS];
@@ -107,7 +109,7 @@ impl Partial {
         self.phasors = bins.map(|bins| main.fit(bins));
         let first_sine = if (peak_bin - first_bin).is_multiple_of(2) { main.sine } else { -main.sine };
         for index in 0..LOBE_BINS {
-            let bin = first_bin as f32 + index as f32;
+            let bin = first_bin as f32 + index as i32 as f32;
             let sine = if index % 2 == 0 { first_sine } else { -first_sine };
             self.lobe[index] = hann_response(bin - main.position, sine);
             self.mirror[index] = hann_response(bin + main.position, -sine);
@@ -118,6 +120,11 @@ impl Partial {
             }
         }
     }
+}
+
+#[multiversion(targets = "simd")]
+fn refit(partial: &mut Partial, residual: &mut [Vec<Complex32>], bin_hz: f32) {
+    partial.refit(residual, bin_hz);
 }
 
 /// One frame of the low band, as partials and what they leave unexplained.
@@ -159,7 +166,7 @@ impl Analysis {
         for round in 0..ROUNDS_WHEN_CLOSE {
             for index in 0..self.partials.len() {
                 if round < ROUNDS || self.nearest_neighbour_hz(index) < CLOSE_BINS * self.bin_hz {
-                    self.partials[index].refit(&mut self.residual, self.bin_hz);
+                    refit(&mut self.partials[index], &mut self.residual, self.bin_hz);
                 }
             }
         }
@@ -215,6 +222,7 @@ impl Analysis {
 }
 
 /// Moves a spectrum's time origin between the start and the middle of its frame, either way, and scales it.
+#[multiversion(targets = "simd")]
 pub(super) fn shift_by_half_a_frame(source: &[Complex32], scale: f32, target: &mut [Complex32]) {
     for (target, source) in target.as_chunks_mut::<2>().0.iter_mut().zip(source.as_chunks::<2>().0) {
         *target = [source[0] * scale, source[1] * -scale];

@@ -5,14 +5,13 @@ use std::f64::consts::PI;
 use multiversion::multiversion;
 
 use super::CHUNK_LEN;
+use super::filter::{LANES, Row, add_rows};
 
 /// The lengths of the two filters, in low-rate samples. The way up is the longer, since its images would be heard.
 const DOWN_SPAN: usize = 8;
 const UP_SPAN: usize = 12;
 /// The delay of the way down and up again, in low-rate samples.
 pub(super) const ROUND_TRIP_DELAY: usize = (DOWN_SPAN + UP_SPAN) / 2;
-/// Sums run this many abreast, in an order that no processor and no block size changes.
-const LANES: usize = 16;
 
 /// A Kaiser-windowed sinc that cuts at half the low rate, with a gain of 1.
 fn low_pass(factor: usize, span: usize, beta: f64) -> Vec<f32> {
@@ -28,10 +27,11 @@ fn low_pass(factor: usize, span: usize, beta: f64) -> Vec<f32> {
 /// One channel's way down.
 pub(super) struct Downsampler {
     factor: usize,
-    taps: Vec<[f32; LANES]>,
+    taps: Vec<Row>,
     /// The input from the start of the next sum.
     pending: Vec<f32>,
     pending_len: usize,
+    lane_sums: Vec<[f32; 4]>,
 }
 
 impl Downsampler {
@@ -40,9 +40,10 @@ impl Downsampler {
         let padded = [vec![0.0; taps.len().next_multiple_of(LANES) - taps.len()], taps].concat();
         Self {
             factor,
-            taps: padded.as_chunks().0.to_vec(),
+            taps: padded.as_chunks().0.iter().copied().map(Row).collect(),
             pending: vec![0.0; padded.len() + CHUNK_LEN],
             pending_len: padded.len() - factor,
+            lane_sums: vec![[0.0; 4]; CHUNK_LEN.div_ceil(factor)],
         }
     }
 
@@ -51,7 +52,7 @@ impl Downsampler {
         self.pending[self.pending_len..][..input.len()].copy_from_slice(input);
         let end = self.pending_len + input.len();
         let count = (end + self.factor - self.taps.len() * LANES) / self.factor;
-        filter_down(&self.pending, &self.taps, self.factor, &mut low[..count]);
+        filter_down(&self.pending, &self.taps, self.factor, &mut self.lane_sums, &mut low[..count]);
         self.pending.copy_within(count * self.factor..end, 0);
         self.pending_len = end - count * self.factor;
         count
@@ -63,15 +64,17 @@ impl Downsampler {
     }
 }
 
+/// The lanes are added up in a pass of their own: within the first, that keeps the compiler from using whole vectors.
 #[multiversion(targets = "simd")]
-fn filter_down(input: &[f32], taps: &[[f32; LANES]], factor: usize, low: &mut [f32]) {
-    for (index, low) in low.iter_mut().enumerate() {
+fn filter_down(input: &[f32], taps: &[Row], factor: usize, lane_sums: &mut [[f32; 4]], low: &mut [f32]) {
+    for (index, lane_sums) in lane_sums[..low.len()].iter_mut().enumerate() {
         let mut sums = [0.0; LANES];
         for (taps, samples) in taps.iter().zip(input[index * factor..].as_chunks::<LANES>().0) {
-            sums = std::array::from_fn(|lane| sums[lane] + taps[lane] * samples[lane]);
+            sums = std::array::from_fn(|lane| sums[lane] + taps.0[lane] * samples[lane]);
         }
-        let half: [f32; 8] = std::array::from_fn(|lane| sums[lane] + sums[lane + 8]);
-        let quarter: [f32; 4] = std::array::from_fn(|lane| half[lane] + half[lane + 4]);
+        *lane_sums = std::array::from_fn(|lane| (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]));
+    }
+    for (low, quarter) in low.iter_mut().zip(lane_sums) {
         *low = (quarter[0] + quarter[2]) + (quarter[1] + quarter[3]);
     }
 }
@@ -80,7 +83,7 @@ fn filter_down(input: &[f32], taps: &[[f32; LANES]], factor: usize, low: &mut [f
 pub(super) struct Upsampler {
     factor: usize,
     /// For each run of [`LANES`] output phases, the taps on each low-rate sample, oldest first.
-    taps: Vec<[[f32; LANES]; UP_SPAN]>,
+    taps: Vec<[Row; UP_SPAN]>,
     history: Vec<f32>,
     /// Output that is not yet due. It starts with `factor` zeros, which cover the wait for the first low sample.
     ready: Vec<f32>,
@@ -92,7 +95,7 @@ impl Upsampler {
         let taps = low_pass(factor, UP_SPAN, 10.5);
         let tap =
             |phase: usize, age: usize| if phase < factor { taps[age * factor + phase] * factor as f32 } else { 0.0 };
-        let run = |first| std::array::from_fn(|n| std::array::from_fn(|lane| tap(first + lane, UP_SPAN - 1 - n)));
+        let run = |first| std::array::from_fn(|n| Row(std::array::from_fn(|lane| tap(first + lane, UP_SPAN - 1 - n))));
         Self {
             factor,
             taps: (0..factor).step_by(LANES).map(run).collect(),
@@ -122,14 +125,10 @@ impl Upsampler {
 
 /// Each run is written whole, and the next one overwrites its padding.
 #[multiversion(targets = "simd")]
-fn filter_up(low: &[f32], taps: &[[[f32; LANES]; UP_SPAN]], factor: usize, output: &mut [f32]) {
+fn filter_up(low: &[f32], taps: &[[Row; UP_SPAN]], factor: usize, output: &mut [f32]) {
     for (index, samples) in low.windows(UP_SPAN).enumerate() {
         for (run, taps) in taps.iter().enumerate() {
-            let mut sums = [0.0; LANES];
-            for (taps, sample) in taps.iter().zip(samples) {
-                sums = std::array::from_fn(|lane| sums[lane] + taps[lane] * sample);
-            }
-            output[index * factor + run * LANES..][..LANES].copy_from_slice(&sums);
+            output[index * factor + run * LANES..][..LANES].copy_from_slice(&add_rows([0.0; LANES], taps, samples));
         }
     }
 }

@@ -77,7 +77,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             cutoff_hz: 120.0,
-            amount_db: 6.0,
+            amount_db: 7.0,
             brightness_percent: 0.0,
             punch_db: 3.0,
             match_loudness: false,

@@ -2,14 +2,18 @@
 
 use std::f32::consts::SQRT_2;
 
-use super::filter::{Coefficients, Section, Tuning};
-use super::{MAX_CHANNELS, Settings};
+use multiversion::multiversion;
+
+use super::filter::{Coefficients, LANES, Row, Section, Tuning, add_rows};
+use super::{MAX_CHANNELS, Settings, flush};
 use crate::{Format, Ramp};
 
 /// Butterworth, 24 dB an octave.
 pub(super) const LOW_CUT_DAMPINGS: [f32; 2] = [1.847_759, 0.765_366_9];
 /// The paper's small speaker: 12 dB an octave.
 pub(super) const SPEAKER_DAMPINGS: [f32; 1] = [SQRT_2];
+/// The samples in a [`Group`].
+const GROUP_LEN: usize = LANES - 4;
 
 impl Settings {
     /// The roll-off of the small speaker at `hz`: what Speaker Preview plays and Match Loudness makes up for.
@@ -34,71 +38,135 @@ fn shelf_db(over_cutoff: f32, floor: f32, sections: usize) -> f32 {
     10.0 * ((over_cutoff.powi(exponent) + floor.powi(exponent)) / (over_cutoff.powi(exponent) + 1.0)).log10()
 }
 
+/// A run of one channel's samples, followed by the states of up to two sections at its start.
+type Group = [f32; LANES];
+
 /// A high-pass that glides to and from being absent, by way of [`Section::low_shelf`].
+///
+/// Sample by sample, it would cost as much as the rest of the effect. At rest it therefore takes a whole group through
+/// one matrix. No output depends on a later sample, so a group that is only partly in gives the same results.
 pub(super) struct HighPass<const SECTIONS: usize> {
     dampings: [f32; SECTIONS],
     tuning: Tuning,
     floor: Ramp,
-    sections: [[Section; MAX_CHANNELS]; SECTIONS],
+    /// What each number of a group adds to its outputs and to the next states.
+    matrix: [Row; LANES],
+    groups: [Group; MAX_CHANNELS],
+    group_fill: usize,
 }
 
 impl<const SECTIONS: usize> HighPass<SECTIONS> {
     /// One that is absent.
     pub(super) fn new(format: Format, dampings: [f32; SECTIONS]) -> Self {
-        let sections = [Default::default(); SECTIONS];
-        Self { dampings, tuning: Tuning::new(format, 0.0), floor: Ramp::new(format, 1.0), sections }
+        let (tuning, floor) = (Tuning::new(format, 0.0), Ramp::new(format, 1.0));
+        Self { dampings, tuning, floor, matrix: Default::default(), groups: Default::default(), group_fill: 0 }
     }
 
     pub(super) fn glide_to(&mut self, cutoff_hz: f32, floor: f32) {
+        let (was_absent, before) = (self.is_absent(), self.is_settled().then(|| self.advance()));
         self.tuning.glide_to(cutoff_hz);
-        if self.is_absent() {
-            self.reset();
+        if was_absent {
+            self.tuning.settle();
+            (self.groups, self.group_fill) = Default::default();
         }
         self.floor.glide_to(floor);
+        if let Some(shelf) = before.filter(|_| !self.is_settled()) {
+            self.groups.iter_mut().for_each(|group| shelf.filter(group, self.group_fill));
+            self.group_fill = 0;
+        }
     }
 
     pub(super) fn process(&mut self, channels: &mut [&mut [f32]]) {
-        match channels {
-            _ if self.is_absent() => {}
-            [left, right] => self.filter(left.iter_mut().zip(right.iter_mut()).map(<[_; 2]>::from)),
-            _ => self.filter(channels[0].iter_mut().map(|sample| [sample])),
+        let mut start = 0;
+        while !self.is_settled() && start < channels[0].len() {
+            let shelf = self.advance();
+            for (channel, group) in channels.iter_mut().zip(&mut self.groups) {
+                group[0] = channel[start];
+                shelf.filter(group, 1);
+                channel[start] = group[0];
+            }
+            if self.is_settled() {
+                self.matrix = shelf.matrix();
+            }
+            start += 1;
+        }
+        if !self.is_absent() {
+            for (channel, group) in channels.iter_mut().zip(&mut self.groups) {
+                filter_groups(&self.matrix, group, self.group_fill, &mut channel[start..]);
+            }
+            self.group_fill = (self.group_fill + channels[0].len() - start) % GROUP_LEN;
         }
     }
 
     pub(super) fn flush(&mut self) {
-        self.sections.as_flattened_mut().iter_mut().for_each(Section::flush);
+        self.groups.as_flattened_mut().iter_mut().for_each(flush);
     }
 
     pub(super) fn reset(&mut self) {
         self.tuning.settle();
         self.floor.settle();
-        self.sections = [Default::default(); SECTIONS];
+        self.matrix = self.advance().matrix();
+        (self.groups, self.group_fill) = Default::default();
+    }
+
+    fn is_settled(&self) -> bool {
+        self.tuning.is_settled() && self.floor.settled().is_some()
     }
 
     fn is_absent(&self) -> bool {
         self.floor.settled() == Some(1.0)
     }
 
-    /// All channels and sections go in one loop, so that each works while the others wait on their last results.
-    fn filter<'a, const CHANNELS: usize>(&mut self, frames: impl Iterator<Item = [&'a mut f32; CHANNELS]>) {
-        let mut sections = self.sections;
-        let mut filter_frame = |frame: [&mut f32; CHANNELS], coefficients: &[Coefficients; SECTIONS], floor: f32| {
-            let mut samples = frame.each_ref().map(|sample| **sample);
-            for (sections, coefficients) in sections.iter_mut().zip(coefficients) {
-                samples =
-                    std::array::from_fn(|channel| sections[channel].low_shelf(coefficients, floor, samples[channel]));
-            }
-            frame.into_iter().zip(samples).for_each(|(target, sample)| *target = sample);
-        };
-        match self.floor.settled() {
-            Some(floor) if self.tuning.is_settled() => {
-                let coefficients = self.tuning.advance(self.dampings);
-                frames.for_each(|frame| filter_frame(frame, &coefficients, floor));
-            }
-            _ => {
-                frames.for_each(|frame| filter_frame(frame, &self.tuning.advance(self.dampings), self.floor.advance()))
-            }
+    fn advance(&mut self) -> Shelf<SECTIONS> {
+        Shelf { coefficients: self.tuning.advance(self.dampings), floor: self.floor.advance() }
+    }
+}
+
+/// The filter at one moment of a glide.
+struct Shelf<const SECTIONS: usize> {
+    coefficients: [Coefficients; SECTIONS],
+    floor: f32,
+}
+
+impl<const SECTIONS: usize> Shelf<SECTIONS> {
+    /// Filters the first `len` samples of a group in place, and moves its states on.
+    fn filter(&self, group: &mut Group, len: usize) {
+        let (samples, states) = group.split_at_mut(GROUP_LEN);
+        for (coefficients, [band, low]) in self.coefficients.iter().zip(states.as_chunks_mut().0) {
+            let mut section = Section { band: *band, low: *low };
+            samples[..len].iter_mut().for_each(|sample| *sample = section.low_shelf(coefficients, self.floor, *sample));
+            (*band, *low) = (section.band, section.low);
         }
-        self.sections = sections;
+    }
+
+    fn matrix(&self) -> [Row; LANES] {
+        std::array::from_fn(|index| {
+            let mut row = Row::default();
+            row.0[index] = f32::from(index < GROUP_LEN + 2 * SECTIONS);
+            self.filter(&mut row.0, GROUP_LEN);
+            row
+        })
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn filter_groups(matrix: &[Row; LANES], group: &mut Group, mut fill: usize, mut samples: &mut [f32]) {
+    while !samples.is_empty() {
+        if fill == 0 && samples.len() >= GROUP_LEN {
+            let (runs, rest) = samples.as_chunks_mut::<GROUP_LEN>();
+            for run in runs {
+                *group = add_rows(add_rows([0.0; LANES], matrix, run), &matrix[GROUP_LEN..], &group[GROUP_LEN..]);
+                run.copy_from_slice(&group[..GROUP_LEN]);
+            }
+            samples = rest;
+        }
+        let (part, rest) = samples.split_at_mut(samples.len().min(GROUP_LEN - fill));
+        group[fill..][..part.len()].copy_from_slice(part);
+        let result = add_rows([0.0; LANES], matrix, group);
+        part.copy_from_slice(&result[fill..][..part.len()]);
+        if fill + part.len() == GROUP_LEN {
+            *group = result;
+        }
+        (fill, samples) = (0, rest);
     }
 }

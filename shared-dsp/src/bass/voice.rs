@@ -6,7 +6,7 @@ use super::loudness::matching_gain;
 use super::partials::{Analysis, Partial};
 use super::timbre::BarkEnvelope;
 use super::weights::weights;
-use super::{HARMONICS, MAX_CHANNELS, MAX_PARTIALS, Phase, Settings, Weighting, fade, unit};
+use super::{HARMONICS, MAX_CHANNELS, MAX_PARTIALS, Phase, Settings, Weighting, fade, flush, unit};
 use crate::db_to_gain;
 use crate::stft::Complex32;
 
@@ -18,7 +18,11 @@ const EDGE_RATIO: f32 = 1.2;
 const HIGHEST_HARMONIC_SHARE: f32 = 0.35;
 /// A partial within this ratio of one in the last frame goes on with its phases.
 const SAME_NOTE_RATIO: f32 = 1.12;
-const PHASE_MEMORY_SECONDS: f32 = 0.04;
+/// How quickly a harmonic's phase follows, and for how long what steers it must have kept step with the note.
+const PHASE_MEMORY_SECONDS: f32 = 0.03;
+const COHERENCE_MEMORY_SECONDS: f32 = 0.15;
+/// Another instrument near a harmonic keeps less step than this, and would pull it out of tune.
+const COHERENCE_RANGE: (f32, f32) = (0.3, 0.55);
 /// What is already there steers a harmonic only above this share of its weight. Less cannot be cancelled to any
 /// effect, and is mostly noise or leakage, which would make the harmonic warble.
 const LEAST_STEERING_SHARE: f32 = 0.12;
@@ -29,6 +33,23 @@ pub(super) type PerHarmonic = [Complex32; HARMONICS];
 /// The highest frequency that gets any harmonics.
 pub(super) fn highest_note_hz(settings: &Settings) -> f32 {
     EDGE_RATIO * settings.cutoff_hz
+}
+
+/// Running means for one harmonic in one channel, with phases against that multiple of the fundamental's.
+#[derive(Clone, Copy, Default)]
+struct PhaseHistory {
+    /// Its angle is the phase that the harmonic gets.
+    steering: Complex32,
+    /// Of what the input has there, and of its magnitude: alike as long as it keeps step with the note.
+    mean: Complex32,
+    mean_size: f32,
+}
+
+/// The share of a new frame in each running mean.
+#[derive(Clone, Copy)]
+struct Agility {
+    phase: f32,
+    coherence: f32,
 }
 
 /// A partial that gets harmonics.
@@ -43,11 +64,9 @@ pub(super) struct Voice {
     /// The amplitude of each harmonic over that of the fundamental.
     pub(super) gains: [f32; HARMONICS],
     weights: [f32; HARMONICS],
-    /// A running mean, whose angle is each harmonic's phase against that multiple of the fundamental's.
-    steering: [PerHarmonic; MAX_CHANNELS],
+    histories: [[PhaseHistory; HARMONICS]; MAX_CHANNELS],
     coherent: [PerHarmonic; MAX_CHANNELS],
-    /// The share of a new frame in the running mean.
-    agility: f32,
+    agility: Agility,
     phase: Phase,
 }
 
@@ -59,13 +78,20 @@ impl Voice {
     /// and drifts to the coherent one. Were it pulled straight there, a faint opposite harmonic could cancel the pull.
     pub(super) fn matched_gain(&mut self, channel: usize, index: usize, existing: Complex32) -> Complex32 {
         let least = LEAST_STEERING_SHARE * self.weights[index];
+        let PhaseHistory { steering, mean, mean_size } = &mut self.histories[channel][index];
+        let size = existing.norm_sqr().sqrt();
+        *mean += (existing - *mean) * self.agility.coherence;
+        *mean_size += (size - *mean_size) * self.agility.coherence;
+        let coherence = mean.norm_sqr().sqrt() / (*mean_size + 1e-20);
         let heard = match self.phase {
-            Phase::Matched => existing * fade(existing.norm_sqr().sqrt(), least, 2.0 * least),
+            Phase::Matched => {
+                existing * (fade(size, least, 2.0 * least) * fade(coherence, COHERENCE_RANGE.0, COHERENCE_RANGE.1))
+            }
             Phase::Unmatched => Complex32::ZERO,
         };
-        let steering = &mut self.steering[channel][index];
         let fallback = unit(unit(*steering) * 0.9 + self.coherent[channel][index]) * least;
-        *steering += (heard + fallback - *steering) * self.agility;
+        *steering += (heard + fallback - *steering) * self.agility.phase;
+        [&mut steering.re, &mut steering.im, &mut mean.re, &mut mean.im, mean_size].into_iter().for_each(flush);
         unit(*steering) * self.gains[index]
     }
 }
@@ -89,16 +115,17 @@ fn coherent_phases(partial: &Partial) -> [PerHarmonic; MAX_CHANNELS] {
 pub(super) struct Voices {
     pub(super) current: ArrayVec<Voice, MAX_PARTIALS>,
     envelope: BarkEnvelope,
-    agility: f32,
+    agility: Agility,
     highest_harmonic_hz: f32,
 }
 
 impl Voices {
     pub(super) fn new(low_rate_hz: f32, hop_len: usize) -> Self {
+        let share = |memory_seconds: f32| 1.0 - (-(hop_len as f32) / low_rate_hz / memory_seconds).exp();
         Self {
             current: ArrayVec::new(),
             envelope: BarkEnvelope::default(),
-            agility: 1.0 - (-(hop_len as f32) / low_rate_hz / PHASE_MEMORY_SECONDS).exp(),
+            agility: Agility { phase: share(PHASE_MEMORY_SECONDS), coherence: share(COHERENCE_MEMORY_SECONDS) },
             highest_harmonic_hz: HIGHEST_HARMONIC_SHARE * low_rate_hz,
         }
     }
@@ -141,7 +168,7 @@ impl Voices {
                 presence,
                 gains: std::array::from_fn(|index| presence * gain * weights[index] * in_band(index + 2)),
                 weights,
-                steering: same_note.map_or_else(Default::default, |voice| voice.steering),
+                histories: same_note.map_or_else(Default::default, |voice| voice.histories),
                 coherent: coherent_phases(partial),
                 agility: self.agility,
                 phase: settings.phase,

@@ -13,20 +13,18 @@ use super::{LONG_FRAME_SECONDS, MAX_CHANNELS, Settings, View, unit};
 use crate::Error;
 use crate::stft::{Frame, Framing, Stft, Transform};
 
-/// The shortest frame that parts the lowest note from its own second harmonic.
-const SHORT_FRAME_SECONDS: f32 = 0.08;
-const SHORT_OVERLAP: usize = 10;
-const LONG_OVERLAP: usize = 6;
-/// Partials nearer than this many of its bins are more than the short frame can part.
+/// The length and overlap of each frame, shortest first. A short one is quick, and a long one parts close notes.
+const FRAMES: [(f32, usize); 3] =
+    [(LONG_FRAME_SECONDS / 4.0, 12), (LONG_FRAME_SECONDS / 2.0, 12), (LONG_FRAME_SECONDS, 6)];
+/// Partials nearer than this many of its bins are more than a frame can part.
 const CROWDED_BINS: f32 = 3.0;
-/// The long frame is steady while its partials leave less than this share of the power around them unexplained.
-const STEADY_RESIDUAL: f32 = 0.01;
+/// A frame is steady while its partials leave less than this share of the power around them unexplained.
+const STEADY_RESIDUAL: f32 = 0.02;
 
 /// Turns the low band into the harmonics that belong to the input of the moment.
 pub(super) struct Live {
     settings: Settings,
-    short: Listener,
-    long: Listener,
+    listeners: [Listener; 3],
     hop_fill: usize,
     voices: Voices,
     resonators: Resonators,
@@ -38,23 +36,20 @@ pub(super) struct Live {
 
 impl Live {
     pub(super) fn new(low_rate_hz: f32, channels: usize, settings: &Settings) -> Result<Self, Error> {
-        let short = Listener::new(low_rate_hz, channels, SHORT_FRAME_SECONDS, SHORT_OVERLAP)?;
-        let long = Listener::new(low_rate_hz, channels, LONG_FRAME_SECONDS, LONG_OVERLAP)?;
-        let long_len = long.stft.framing().frame_len();
+        let [short, middle, long] =
+            FRAMES.map(|(seconds, overlap)| Listener::new(low_rate_hz, channels, seconds, overlap));
+        let listeners = [short?, middle?, long?];
+        let long_len = listeners[2].stft.framing().frame_len();
+        let display = Framing::in_samples(low_rate_hz as u32, long_len, long_len, long_len / 2)?;
         Ok(Self {
             settings: *settings,
             hop_fill: 0,
-            voices: Voices::new(low_rate_hz, short.stft.framing().hop_len()),
+            voices: Voices::new(low_rate_hz, listeners[0].stft.framing().hop_len()),
             resonators: Resonators::new(low_rate_hz),
             recent: vec![vec![0.0; long_len]; channels],
             oldest: 0,
-            display: Stft::new(
-                &Framing::in_samples(low_rate_hz as u32, long_len, long_len, long_len / 2)?,
-                channels,
-                0,
-            ),
-            short,
-            long,
+            display: Stft::new(&display, channels, 0),
+            listeners,
         })
     }
 
@@ -63,7 +58,7 @@ impl Live {
     }
 
     pub(super) fn process(&mut self, low: &[&[f32]], added: &mut [&mut [f32]]) {
-        let hop_len = self.short.stft.framing().hop_len();
+        let hop_len = self.listeners[0].stft.framing().hop_len();
         let mut start = 0;
         while start < low[0].len() {
             let span = start..low[0].len().min(start + hop_len - self.hop_fill);
@@ -71,7 +66,7 @@ impl Live {
             for (channel, added) in added.iter_mut().enumerate() {
                 self.resonators.process(channel, part[channel], &mut added[span.clone()]);
             }
-            for listener in [&mut self.short, &mut self.long] {
+            for listener in &mut self.listeners {
                 listener.hear(&part[..low.len()], highest_note_hz(&self.settings));
             }
             self.hop_fill = (self.hop_fill + span.len()) % hop_len;
@@ -86,10 +81,14 @@ impl Live {
         }
     }
 
-    /// Retunes the resonators from the short frame, which is quick, unless only the long one can part the notes.
+    /// Retunes the resonators from the shortest frame that can part the notes.
     fn steer(&mut self) {
-        let (short, long) = (&self.short.analysis, &self.long.analysis);
-        let analysis = if holds_steady_pair(long, CROWDED_BINS * short.bin_hz) { long } else { short };
+        let mut analysis = &self.listeners[0].analysis;
+        for longer in &self.listeners[1..] {
+            if holds_steady_pair(&longer.analysis, CROWDED_BINS * analysis.bin_hz) {
+                analysis = &longer.analysis;
+            }
+        }
         self.voices.update(analysis, &self.settings, |_| 1.0);
         let lanes = self.resonators.tune(analysis);
         for voice in &mut self.voices.current {
@@ -108,8 +107,7 @@ impl Live {
     }
 
     pub(super) fn reset(&mut self) {
-        self.short.reset();
-        self.long.reset();
+        self.listeners.iter_mut().for_each(Listener::reset);
         self.hop_fill = 0;
         self.voices.reset();
         self.resonators.reset();
@@ -121,8 +119,8 @@ impl Live {
             let part = [0, self.recent.len() - 1].map(|channel| &self.recent[channel][span.clone()]);
             self.display.process(&part[..self.recent.len()], &mut [], &mut OnFrame(|_| {}));
         }
-        let input = self.long.stft.input_spectra();
-        view.show(input, self.display.input_spectra(), self.long.analysis.bin_hz, &self.voices.current);
+        let [.., long] = &self.listeners;
+        view.show(long.stft.input_spectra(), self.display.input_spectra(), long.analysis.bin_hz, &self.voices.current);
     }
 }
 
@@ -132,7 +130,7 @@ fn holds_steady_pair(analysis: &Analysis, crowded_hz: f32) -> bool {
     let (mut unexplained, mut total, mut is_crowded) = (0.0, 0.0, false);
     for (index, partial) in analysis.partials.iter().enumerate() {
         is_crowded |= analysis.nearest_neighbour_hz(index) < crowded_hz;
-        for bin in partial.peak_bin - 2..=partial.peak_bin + 2 {
+        for bin in partial.peak_bin.saturating_sub(2)..=partial.peak_bin + 2 {
             unexplained += analysis.residual.iter().map(|residual| residual[bin].norm_sqr()).sum::<f32>();
             total += analysis.magnitudes[bin].powi(2);
         }

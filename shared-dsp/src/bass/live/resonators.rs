@@ -16,12 +16,19 @@ use crate::stft::Complex32;
 
 const LANES: usize = MAX_PARTIALS;
 /// Half the width of a resonator. Wider is quicker, and lets more of other instruments in.
-const BANDWIDTH_HZ: f32 = 14.0;
+const BANDWIDTH_HZ: f32 = 12.0;
 /// Resonators that overlap further than this fight over their sines.
 const BANDWIDTH_OVER_SPACING: f32 = 0.4;
 /// Half the width of a second, uncoupled stage, which keeps the middle range out.
 const SMOOTHING_HZ: f32 = 30.0;
 const GAIN_GLIDE_HZ: f32 = 25.0;
+/// A lane that rings this far off its tuning, or dies away at this rate, is at a change of note, and has its harmonics
+/// halved. They would be out of tune with the old note and the new alike.
+const UNREST_HZ: f32 = 7.0;
+const UNREST_SMOOTHING_HZ: f32 = 30.0;
+/// How quickly the harmonics leave at a change of note, and come back.
+const LEAVING_HZ: f32 = 100.0;
+const RETURNING_HZ: f32 = 20.0;
 /// The rate at which an offset is learnt, and at which a resonator without a partial dies away.
 const OFFSET_HZ: f32 = 3.0;
 const RELEASE_HZ: f32 = 20.0;
@@ -53,9 +60,15 @@ struct Tuning {
     /// One sample's turn, a little short of unit length in a lane that is dying away.
     turn: Lanes,
     drive: [f32; LANES],
-    smoothing_step: f32,
-    glide_step: f32,
-    offset_step: f32,
+    radians_per_hz: f32,
+}
+
+impl Tuning {
+    /// The step of a one-pole low-pass at `hz`.
+    #[inline(always)]
+    fn step(&self, hz: f32) -> f32 {
+        hz * self.radians_per_hz
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -64,12 +77,53 @@ struct Channel {
     /// The analytic signal of each partial, as predicted for the next sample, and after the second stage.
     predicted: Lanes,
     smoothed: Lanes,
+    /// The rate of decay and the mistuning of each lane, over [`UNREST_HZ`], and the gain that they leave.
+    unrest: Lanes,
+    trust: [f32; LANES],
     gains: [Lanes; HARMONICS],
     target_gains: [Lanes; HARMONICS],
 }
 
+impl Channel {
+    /// Advances a lane. Returns its analytic signal, and by what share of that the first stage departed from it.
+    #[inline(always)]
+    fn follow(&mut self, tuning: &Tuning, lane: usize, error: f32) -> (Complex32, Complex32) {
+        let turn = tuning.turn.get(lane);
+        let partial = self.predicted.get(lane) + tuning.drive[lane] * error;
+        self.predicted.set(lane, partial * turn);
+        let expected = self.smoothed.get(lane) * turn;
+        let smoothed = expected + (partial - expected) * tuning.step(SMOOTHING_HZ);
+        self.smoothed.set(lane, smoothed);
+        (smoothed, (partial - expected) * smoothed.conj() * (1.0 / (smoothed.norm_sqr() + 1e-20)))
+    }
+
+    /// Falls from 1 while a lane is mistuned or dying away. Growth is no fault: that is how a note starts.
+    #[inline(always)]
+    fn trust(&mut self, tuning: &Tuning, lane: usize, surprise: Complex32) -> f32 {
+        let now =
+            Complex32::new(surprise.re.clamp(-2.0, 0.0), surprise.im.clamp(-2.0, 2.0)) * (SMOOTHING_HZ / UNREST_HZ);
+        let unrest = self.unrest.get(lane) + (now - self.unrest.get(lane)) * tuning.step(UNREST_SMOOTHING_HZ);
+        self.unrest.set(lane, unrest);
+        let change = 1.0 / (1.0 + (unrest.norm_sqr() + 1e-9).powi(2)) - self.trust[lane];
+        self.trust[lane] += change * tuning.step(if change < 0.0 { LEAVING_HZ } else { RETURNING_HZ });
+        self.trust[lane]
+    }
+
+    /// One sample of all the harmonics of a lane.
+    #[inline(always)]
+    fn harmonics(&mut self, tuning: &Tuning, lane: usize, fundamental: Complex32) -> f32 {
+        let (mut harmonic, phase, mut sum) = (fundamental, unit(fundamental), 0.0);
+        for (gains, targets) in self.gains.iter_mut().zip(&self.target_gains) {
+            let gain = gains.get(lane) + (targets.get(lane) - gains.get(lane)) * tuning.step(GAIN_GLIDE_HZ);
+            gains.set(lane, gain);
+            harmonic *= phase;
+            sum += (harmonic * gain).re;
+        }
+        sum
+    }
+}
+
 pub(super) struct Resonators {
-    radians_per_hz: f32,
     /// The frequency of each lane that has a partial.
     tuned_hz: [Option<f32>; LANES],
     tuning: Tuning,
@@ -78,14 +132,8 @@ pub(super) struct Resonators {
 
 impl Resonators {
     pub(super) fn new(low_rate_hz: f32) -> Self {
-        let radians_per_hz = TAU / low_rate_hz;
-        let tuning = Tuning {
-            smoothing_step: SMOOTHING_HZ * radians_per_hz,
-            glide_step: GAIN_GLIDE_HZ * radians_per_hz,
-            offset_step: OFFSET_HZ * radians_per_hz,
-            ..Tuning::default()
-        };
-        Self { radians_per_hz, tuned_hz: [None; LANES], tuning, channels: Default::default() }
+        let tuning = Tuning { radians_per_hz: TAU / low_rate_hz, ..Tuning::default() };
+        Self { tuned_hz: [None; LANES], tuning, channels: Default::default() }
     }
 
     /// Gives each partial a lane and returns which. Every lane fades to silence unless [`Self::sound`] follows.
@@ -93,19 +141,23 @@ impl Resonators {
         let lanes = self.assign_lanes(analysis);
         self.tuned_hz = [None; LANES];
         for lane in 0..LANES {
-            self.tuning.turn.set(lane, unit(self.tuning.turn.get(lane)) * (1.0 - RELEASE_HZ * self.radians_per_hz));
+            self.tuning
+                .turn
+                .set(lane, unit(self.tuning.turn.get(lane)) * (1.0 - RELEASE_HZ * self.tuning.radians_per_hz));
             self.tuning.drive[lane] = 0.0;
         }
         for (index, (partial, &lane)) in analysis.partials.iter().zip(&lanes).enumerate() {
             let bandwidth_hz = BANDWIDTH_HZ.min(BANDWIDTH_OVER_SPACING * analysis.nearest_neighbour_hz(index));
             self.tuned_hz[lane] = Some(partial.hz);
-            self.tuning.turn.set(lane, Complex32::cis(partial.hz * self.radians_per_hz));
-            self.tuning.drive[lane] = 2.0 * bandwidth_hz * self.radians_per_hz;
+            self.tuning.turn.set(lane, Complex32::cis(partial.hz * self.tuning.radians_per_hz));
+            self.tuning.drive[lane] = 2.0 * bandwidth_hz * self.tuning.radians_per_hz;
         }
         for channel in &mut self.channels {
             channel.target_gains = Default::default();
             flush(&mut channel.offset);
-            for lanes in channel.gains.iter_mut().chain([&mut channel.predicted, &mut channel.smoothed]) {
+            for lanes in
+                channel.gains.iter_mut().chain([&mut channel.predicted, &mut channel.smoothed, &mut channel.unrest])
+            {
                 lanes.re.iter_mut().chain(&mut lanes.im).for_each(flush);
             }
         }
@@ -157,22 +209,12 @@ impl Resonators {
 fn resonate(tuning: &Tuning, channel: &mut Channel, low: &[f32], added: &mut [f32]) {
     for (sample, added) in low.iter().zip(added) {
         let error = sample - channel.offset - channel.predicted.re.iter().sum::<f32>();
-        channel.offset += tuning.offset_step * error;
+        channel.offset += tuning.step(OFFSET_HZ) * error;
         let mut sums = [0.0; LANES];
         for (lane, sum) in sums.iter_mut().enumerate() {
-            let turn = tuning.turn.get(lane);
-            let partial = channel.predicted.get(lane) + tuning.drive[lane] * error;
-            channel.predicted.set(lane, partial * turn);
-            let turned = channel.smoothed.get(lane) * turn;
-            let mut harmonic = turned + (partial - turned) * tuning.smoothing_step;
-            channel.smoothed.set(lane, harmonic);
-            let phase = unit(harmonic);
-            for (gains, targets) in channel.gains.iter_mut().zip(&channel.target_gains) {
-                let gain = gains.get(lane) + (targets.get(lane) - gains.get(lane)) * tuning.glide_step;
-                gains.set(lane, gain);
-                harmonic *= phase;
-                *sum += (harmonic * gain).re;
-            }
+            let (fundamental, surprise) = channel.follow(tuning, lane, error);
+            let trust = channel.trust(tuning, lane, surprise);
+            *sum = trust * channel.harmonics(tuning, lane, fundamental);
         }
         *added = sums.iter().sum();
     }

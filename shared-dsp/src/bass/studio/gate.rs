@@ -2,6 +2,8 @@
 
 use std::f32::consts::TAU;
 
+use multiversion::multiversion;
+
 use crate::bass::envelope::Envelope;
 use crate::bass::filter::smooth;
 use crate::bass::{MAX_CHANNELS, flush};
@@ -14,7 +16,7 @@ const FAR_TICKS: usize = 36;
 const LEAD_TICKS: usize = 2;
 /// The gate starts to close where the input is this far under a peak nearby.
 const CLOSING_RATIO: f32 = 4.0;
-const SMOOTHING_HZ: f32 = 100.0;
+const SMOOTHING_HZ: f32 = 120.0;
 
 pub(super) struct Gate {
     low_rate_hz: f32,
@@ -24,29 +26,38 @@ pub(super) struct Gate {
     /// The age of the input that belongs with the output.
     latency_ticks: usize,
     target: f32,
-    smoothed: [f32; 3],
+    smoothed: [f32; 4],
 }
 
 impl Gate {
     pub(super) fn new(low_rate_hz: f32, latency_samples: usize) -> Self {
         let envelope = Envelope::new(low_rate_hz);
         let latency_ticks = latency_samples / envelope.tick_len();
-        Self { low_rate_hz, bass: Default::default(), envelope, latency_ticks, target: 0.0, smoothed: [0.0; 3] }
+        Self { low_rate_hz, bass: Default::default(), envelope, latency_ticks, target: 0.0, smoothed: [0.0; 4] }
     }
 
     pub(super) fn process(&mut self, cutoff_hz: f32, low: &[&[f32]], added: &mut [&mut [f32]]) {
-        let [bass_step, gain_step] = [cutoff_hz, SMOOTHING_HZ].map(|hz| 1.0 - (-TAU * hz / self.low_rate_hz).exp());
-        for n in 0..low[0].len() {
-            let bass = low.iter().zip(&mut self.bass).map(|(low, poles)| smooth(poles, low[n], bass_step).abs());
-            if self.envelope.push(bass.fold(0.0, f32::max)) {
-                self.target = self.opening();
-                self.bass.as_flattened_mut().iter_mut().chain(&mut self.smoothed).for_each(flush);
-            }
-            let gain = smooth(&mut self.smoothed, self.target, gain_step);
-            added.iter_mut().for_each(|added| added[n] *= gain);
-        }
+        apply(self, cutoff_hz, low, added);
     }
 
+    #[inline(always)]
+    fn apply(&mut self, cutoff_hz: f32, low: &[&[f32]], added: &mut [&mut [f32]]) {
+        let [bass_step, gain_step] = [cutoff_hz, SMOOTHING_HZ].map(|hz| 1.0 - (-TAU * hz / self.low_rate_hz).exp());
+        let (mut bass, mut smoothed) = (self.bass, self.smoothed);
+        for (n, (&left, &right)) in low[0].iter().zip(low[low.len() - 1]).enumerate() {
+            let peak = smooth(&mut bass[0], left, bass_step).abs().max(smooth(&mut bass[1], right, bass_step).abs());
+            if self.envelope.push(peak) {
+                self.target = self.opening();
+                bass.as_flattened_mut().iter_mut().for_each(flush);
+                smoothed.iter_mut().for_each(flush);
+            }
+            let gain = smooth(&mut smoothed, self.target, gain_step);
+            added.iter_mut().for_each(|added| added[n] *= gain);
+        }
+        (self.bass, self.smoothed) = (bass, smoothed);
+    }
+
+    #[inline(always)]
     fn opening(&self) -> f32 {
         let now = self.latency_ticks - 1;
         let before = self.envelope.peak(now - LEAD_TICKS..now + NEAR_TICKS);
@@ -59,4 +70,9 @@ impl Gate {
         (self.bass, self.target, self.smoothed) = Default::default();
         self.envelope.reset();
     }
+}
+
+#[multiversion(targets = "simd")]
+fn apply(gate: &mut Gate, cutoff_hz: f32, low: &[&[f32]], added: &mut [&mut [f32]]) {
+    gate.apply(cutoff_hz, low, added);
 }

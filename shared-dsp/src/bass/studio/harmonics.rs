@@ -7,6 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use multiversion::multiversion;
 use rustfft::{Fft, FftPlanner};
 
 use crate::bass::partials::{Analysis, LOBE_BINS};
@@ -15,7 +16,7 @@ use crate::bass::{HARMONICS, unit};
 use crate::stft::Complex32;
 
 /// The bins around a fundamental or harmonic that are worked on.
-const SPAN: usize = 64;
+const SPAN: usize = LOBE_BINS;
 /// How far a note's own bins reach from its peak when no neighbour is in the way.
 const REACH_BINS: usize = 9;
 
@@ -23,6 +24,7 @@ pub(super) struct Generator {
     to_time: Arc<dyn Fft<f32>>,
     to_frequency: Arc<dyn Fft<f32>>,
     scratch: Vec<Complex32>,
+    harmonics: [[Complex32; SPAN]; HARMONICS],
 }
 
 impl Generator {
@@ -30,7 +32,12 @@ impl Generator {
         let mut planner = FftPlanner::new();
         let (to_time, to_frequency) = (planner.plan_fft_inverse(SPAN), planner.plan_fft_forward(SPAN));
         let scratch_len = to_time.get_inplace_scratch_len().max(to_frequency.get_inplace_scratch_len());
-        Self { to_time, to_frequency, scratch: vec![Complex32::ZERO; scratch_len] }
+        Self {
+            to_time,
+            to_frequency,
+            scratch: vec![Complex32::ZERO; scratch_len],
+            harmonics: [[Complex32::ZERO; SPAN]; HARMONICS],
+        }
     }
 
     /// Adds one voice's harmonics to one channel.
@@ -42,23 +49,21 @@ impl Generator {
         added: &mut [Complex32],
     ) {
         let mut note = isolate(analysis, voice.partial, channel);
-        let energy: f32 = note.iter().map(Complex32::norm_sqr).sum();
+        let energy = correlate(&note, &note).re;
         self.to_time.process_with_scratch(&mut note, &mut self.scratch);
-        let mut harmonics = multiply_phase(&note);
-        self.to_frequency.process_with_scratch(harmonics.as_flattened_mut(), &mut self.scratch);
+        multiply_phase(&note, &mut self.harmonics);
+        self.to_frequency.process_with_scratch(self.harmonics.as_flattened_mut(), &mut self.scratch);
 
         let spectrum = &analysis.spectra[channel];
-        for (index, lobe) in harmonics.iter_mut().enumerate() {
-            lobe.rotate_right(SPAN / 2);
+        for (index, lobe) in self.harmonics.iter().enumerate() {
             let centre = (index + 2) * analysis.partials[voice.partial].peak_bin;
             let bins = centre.saturating_sub(SPAN / 2)..(centre + SPAN / 2).min(spectrum.len());
             if bins.is_empty() {
                 break;
             }
             let lobe = &lobe[bins.start + SPAN / 2 - centre..];
-            let overlap: Complex32 = spectrum[bins.clone()].iter().zip(lobe).map(|(bin, own)| bin * own.conj()).sum();
-            let gain = voice.matched_gain(channel, index, overlap / (energy + 1e-30));
-            added[bins].iter_mut().zip(lobe).for_each(|(added, own)| *added += own * gain);
+            let existing = correlate(&spectrum[bins.clone()], lobe) / (energy + 1e-30);
+            add_scaled(lobe, voice.matched_gain(channel, index, existing), &mut added[bins]);
         }
     }
 }
@@ -90,12 +95,26 @@ fn own_bins(analysis: &Analysis, index: usize) -> Range<usize> {
     start..valley(index + 1).unwrap_or(usize::MAX).min(peak_bin + REACH_BINS + 1)
 }
 
-/// The note with its phase multiplied by 2 to 6, and scaled for the FFT that follows.
-fn multiply_phase(note: &[Complex32; SPAN]) -> [[Complex32; SPAN]; HARMONICS] {
-    let phases = note.map(unit);
-    let mut harmonic = note.map(|sample| sample / SPAN as f32);
-    std::array::from_fn(|_| {
-        harmonic.iter_mut().zip(&phases).for_each(|(sample, phase)| *sample *= phase);
-        harmonic
-    })
+/// The note with its phase multiplied by 2 to 6. It is scaled for the FFT that follows, and every other sample is
+/// negated, which puts each lobe in the middle of its spectrum.
+#[multiversion(targets = "simd")]
+fn multiply_phase(note: &[Complex32; SPAN], harmonics: &mut [[Complex32; SPAN]; HARMONICS]) {
+    for (n, &sample) in note.iter().enumerate() {
+        let phase = unit(sample);
+        let mut harmonic = sample * (if n % 2 == 0 { 1.0 } else { -1.0 } / SPAN as f32);
+        for samples in harmonics.iter_mut() {
+            harmonic *= phase;
+            samples[n] = harmonic;
+        }
+    }
+}
+
+/// The sum of `spectrum` times the conjugate of `lobe`.
+fn correlate(spectrum: &[Complex32], lobe: &[Complex32]) -> Complex32 {
+    spectrum.iter().zip(lobe).map(|(bin, own)| bin * own.conj()).sum()
+}
+
+#[multiversion(targets = "simd")]
+fn add_scaled(lobe: &[Complex32], gain: Complex32, added: &mut [Complex32]) {
+    added.iter_mut().zip(lobe).for_each(|(added, own)| *added += own * gain);
 }

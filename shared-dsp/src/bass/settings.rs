@@ -150,11 +150,11 @@ impl settings::Settings for Settings {
             Preset::new(name, Self { cutoff_hz, amount_db, brightness_percent, punch_db, ..Self::default() })
         };
         vec![
-            speaker("Phone", 300.0, 6.0, 0.0, 6.0),
-            speaker("Laptop", 200.0, 6.0, 0.0, 5.0),
-            speaker("TV", 130.0, 4.0, -10.0, 3.0),
-            speaker("Portable Speaker", 90.0, 6.0, 10.0, 4.0),
-            speaker("Small PA", 60.0, 4.0, 20.0, 2.0),
+            speaker("Phone", 300.0, 7.0, 0.0, 6.0),
+            speaker("Laptop", 200.0, 7.0, 0.0, 5.0),
+            speaker("TV", 130.0, 5.0, -10.0, 3.0),
+            speaker("Portable Speaker", 90.0, 7.0, 10.0, 4.0),
+            speaker("Small PA", 60.0, 5.0, 20.0, 2.0),
         ]
     }
 }

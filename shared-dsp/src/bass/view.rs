@@ -2,6 +2,7 @@ use arrayvec::ArrayVec;
 
 use super::voice::Voice;
 use super::{HARMONICS, MAX_PARTIALS};
+use crate::db_to_gain;
 use crate::stft::Complex32;
 
 /// The level that stands for silence.
@@ -21,6 +22,12 @@ pub struct Tone {
     pub level_db: f32,
 }
 
+impl Tone {
+    fn coincides(&self, other: &Self) -> bool {
+        (self.hz / other.hz - 1.0).abs() < 0.03
+    }
+}
+
 /// A low note that was found, and what it was given.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -29,6 +36,17 @@ pub struct Note {
     pub fundamental: Tone,
     /// The added tones, at 2 to 6 times its frequency.
     pub harmonics: [Tone; HARMONICS],
+}
+
+impl Note {
+    /// A note's own overtone under the cutoff gets harmonics too, but is not another note.
+    fn absorb(&mut self, overtone: &Self) {
+        for tone in &mut self.harmonics {
+            if let Some(same) = overtone.harmonics.iter().find(|other| other.coincides(tone)) {
+                tone.level_db = amplitude_db(db_to_gain(tone.level_db) + db_to_gain(same.level_db));
+            }
+        }
+    }
 }
 
 /// What the virtual bass hears and adds. Levels are taken ahead of Mix, the low cut and Output.
@@ -73,13 +91,22 @@ impl View {
         draw_spectrum(input, bin_hz, &mut self.input_db);
         draw_spectrum(added, bin_hz, &mut self.added_db);
         self.notes.clear();
-        self.notes.extend(voices.iter().filter(|voice| voice.presence >= LEAST_PRESENCE).map(|voice| {
+        for voice in voices.iter().filter(|voice| voice.presence >= LEAST_PRESENCE) {
             let tone = |order: usize, gain: f32| Tone {
                 hz: order as f32 * voice.hz,
                 level_db: amplitude_db(gain * voice.amplitude),
             };
-            Note { fundamental: tone(1, 1.0), harmonics: std::array::from_fn(|i| tone(i + 2, voice.gains[i])) }
-        }));
+            let found =
+                Note { fundamental: tone(1, 1.0), harmonics: std::array::from_fn(|i| tone(i + 2, voice.gains[i])) };
+            match self
+                .notes
+                .iter_mut()
+                .find(|note| note.harmonics.iter().any(|tone| tone.coincides(&found.fundamental)))
+            {
+                Some(note) => note.absorb(&found),
+                None => self.notes.push(found),
+            }
+        }
     }
 }
 

@@ -1,26 +1,22 @@
 //! Live: no delay at all. Frames are analysed beside the signal and only tune a bank of resonators, which follow the
 //! notes sample by sample and from which the harmonics are made.
 
+mod listener;
 mod punch;
 mod resonators;
 
+use listener::{Listener, OnFrame};
 pub(super) use punch::Punch;
 use resonators::Resonators;
 
-use super::partials::Analysis;
 use super::voice::{PerHarmonic, Voices, highest_note_hz};
 use super::{LONG_FRAME_SECONDS, MAX_CHANNELS, Settings, View, unit};
 use crate::Error;
-use crate::stft::{Frame, Framing, Stft, Transform};
+use crate::stft::{Framing, Stft};
 
 /// The length and overlap of each frame, shortest first. A short one is quick, and a long one parts close notes.
 const FRAMES: [(f32, usize); 3] =
     [(LONG_FRAME_SECONDS / 4.0, 12), (LONG_FRAME_SECONDS / 2.0, 12), (LONG_FRAME_SECONDS, 6)];
-/// Partials nearer than this many of its bins are more than a frame can part.
-const CROWDED_BINS: f32 = 3.0;
-/// A frame is steady while its partials leave less than this share of the power around them unexplained.
-const STEADY_RESIDUAL: f32 = 0.02;
-
 /// Turns the low band into the harmonics that belong to the input of the moment.
 pub(super) struct Live {
     settings: Settings,
@@ -83,12 +79,9 @@ impl Live {
 
     /// Retunes the resonators from the shortest frame that can part the notes.
     fn steer(&mut self) {
-        let mut analysis = &self.listeners[0].analysis;
-        for longer in &self.listeners[1..] {
-            if holds_steady_pair(&longer.analysis, CROWDED_BINS * analysis.bin_hz) {
-                analysis = &longer.analysis;
-            }
-        }
+        let [shortest, longer @ ..] = &self.listeners;
+        let best = longer.iter().fold(shortest, |best, longer| if longer.improves_on(best) { longer } else { best });
+        let analysis = &best.analysis;
         self.voices.update(analysis, &self.settings, |_| 1.0);
         let lanes = self.resonators.tune(analysis);
         for voice in &mut self.voices.current {
@@ -121,51 +114,5 @@ impl Live {
         }
         let [.., long] = &self.listeners;
         view.show(long.stft.input_spectra(), self.display.input_spectra(), long.analysis.bin_hz, &self.voices.current);
-    }
-}
-
-/// Whether two of the partials lie within `crowded_hz`, and all of them are steady. Two notes in a row make a pair of
-/// peaks as well, but not steady ones.
-fn holds_steady_pair(analysis: &Analysis, crowded_hz: f32) -> bool {
-    let (mut unexplained, mut total, mut is_crowded) = (0.0, 0.0, false);
-    for (index, partial) in analysis.partials.iter().enumerate() {
-        is_crowded |= analysis.nearest_neighbour_hz(index) < crowded_hz;
-        for bin in partial.peak_bin.saturating_sub(2)..=partial.peak_bin + 2 {
-            unexplained += analysis.residual.iter().map(|residual| residual[bin].norm_sqr()).sum::<f32>();
-            total += analysis.magnitudes[bin].powi(2);
-        }
-    }
-    is_crowded && unexplained < STEADY_RESIDUAL * total
-}
-
-/// Keeps an analysis of the latest frame of one length.
-struct Listener {
-    stft: Stft,
-    analysis: Analysis,
-}
-
-impl Listener {
-    fn new(low_rate_hz: f32, channels: usize, frame_seconds: f32, overlap: usize) -> Result<Self, Error> {
-        let framing = Framing::symmetric(low_rate_hz as u32, frame_seconds, overlap)?;
-        let analysis = Analysis::new(low_rate_hz, framing.frame_len(), channels);
-        Ok(Self { stft: Stft::new(&framing, channels, 0), analysis })
-    }
-
-    fn hear(&mut self, low: &[&[f32]], highest_note_hz: f32) {
-        self.stft.process(low, &mut [], &mut OnFrame(|frame| self.analysis.update(frame.inputs, highest_note_hz)));
-    }
-
-    fn reset(&mut self) {
-        self.stft.reset();
-        self.analysis.partials.clear();
-    }
-}
-
-/// A transform that only looks.
-struct OnFrame<F: FnMut(Frame<'_>)>(F);
-
-impl<F: FnMut(Frame<'_>)> Transform for OnFrame<F> {
-    fn run_step(&mut self, _step: usize, frame: Frame<'_>) {
-        self.0(frame);
     }
 }

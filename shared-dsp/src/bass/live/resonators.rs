@@ -16,7 +16,7 @@ use crate::stft::Complex32;
 
 const LANES: usize = MAX_PARTIALS;
 /// Half the width of a resonator. Wider is quicker, and lets more of other instruments in.
-const BANDWIDTH_HZ: f32 = 12.0;
+const BANDWIDTH_HZ: f32 = 10.0;
 /// Resonators that overlap further than this fight over their sines.
 const BANDWIDTH_OVER_SPACING: f32 = 0.4;
 /// Half the width of a second, uncoupled stage, which keeps the middle range out.
@@ -24,8 +24,8 @@ const SMOOTHING_HZ: f32 = 30.0;
 const GAIN_GLIDE_HZ: f32 = 25.0;
 /// A lane that rings this far off its tuning, or dies away at this rate, is at a change of note, and has its harmonics
 /// halved. They would be out of tune with the old note and the new alike.
-const UNREST_HZ: f32 = 7.0;
-const UNREST_SMOOTHING_HZ: f32 = 30.0;
+const UNREST_HZ: f32 = 9.0;
+const UNREST_SMOOTHING_HZ: f32 = 20.0;
 /// How quickly the harmonics leave at a change of note, and come back.
 const LEAVING_HZ: f32 = 100.0;
 const RETURNING_HZ: f32 = 20.0;

@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use super::flush;
+use super::math::flush;
 use crate::{Format, Ramp};
 
 /// A frequency that glides, held as the tangent that the filters need.

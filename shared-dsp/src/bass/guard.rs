@@ -6,18 +6,21 @@
 use multiversion::multiversion;
 
 use super::CHUNK_LEN;
+use super::math::fade;
 use crate::Format;
 use crate::stft::Delay;
 
 /// Peaks over the knee are bent towards the ceiling, and never reach it.
 const KNEE: f32 = 0.9;
 const CEILING: f32 = 0.99;
-/// Longer than a beat between two low notes.
-const HOLD_SECONDS: f32 = 0.08;
+/// Two low notes 5 Hz from a simple ratio reach their highest peak only this often.
+const HOLD_SECONDS: f32 = 0.22;
 const RELEASE_SECONDS: f32 = 0.1;
 /// A peak that needs this share of the reduction renews the hold. It is less than the release leaves after the
 /// look-ahead, so no peak is forgotten before it is played.
 const RENEWING_SHARE: f32 = 0.88;
+/// Each peak over the knee counts as this long a time of limiting.
+const PEAK_SECONDS: f32 = 0.08;
 /// After how long a time of limiting the input starts to give way, and does so in full.
 const YIELDING_SECONDS: (f32, f32) = (0.25, 0.75);
 /// Reductions are summed as whole numbers, which return to exactly nothing.
@@ -40,6 +43,7 @@ pub(super) struct Guard {
 struct State {
     reduction: f32,
     hold_seconds: f32,
+    peak_seconds: f32,
     limiting_seconds: f32,
 }
 
@@ -69,7 +73,7 @@ impl Guard {
             || is_on && result.iter().any(|result| passes_knee(result));
         if is_needed {
             for n in 0..result[0].len() {
-                let spared = super::fade(self.state.limiting_seconds, YIELDING_SECONDS.1, YIELDING_SECONDS.0);
+                let spared = fade(self.state.limiting_seconds, YIELDING_SECONDS.1, YIELDING_SECONDS.0);
                 let needs =
                     unfiltered.iter().zip(&*result).map(|(input, result)| reduction(input[n], spared, result[n]));
                 self.follow(if is_on { needs.fold(0.0, f32::max) } else { 0.0 });
@@ -96,17 +100,21 @@ impl Guard {
     }
 
     fn follow(&mut self, needed: f32) {
-        let State { reduction, hold_seconds, limiting_seconds } = &mut self.state;
+        let State { reduction, hold_seconds, peak_seconds, limiting_seconds } = &mut self.state;
+        let count_down = |seconds: f32| (seconds - self.sample_seconds).max(0.0);
         if needed > RENEWING_SHARE * *reduction {
             (*reduction, *hold_seconds) = (reduction.max(needed), HOLD_SECONDS);
-        }
-        if *hold_seconds > 0.0 {
-            *hold_seconds = (*hold_seconds - self.sample_seconds).max(0.0);
-            *limiting_seconds = (*limiting_seconds + self.sample_seconds).min(2.0 * YIELDING_SECONDS.1);
+        } else if *hold_seconds > 0.0 {
+            *hold_seconds = count_down(*hold_seconds);
         } else {
             *reduction = (*reduction - (*reduction + 1e-3) * self.sample_seconds / RELEASE_SECONDS).max(0.0);
-            *limiting_seconds = (*limiting_seconds - self.sample_seconds).max(0.0);
         }
+        *peak_seconds = if needed > 0.0 { PEAK_SECONDS } else { count_down(*peak_seconds) };
+        *limiting_seconds = if *peak_seconds > 0.0 {
+            (*limiting_seconds + self.sample_seconds).min(2.0 * YIELDING_SECONDS.1)
+        } else {
+            count_down(*limiting_seconds)
+        };
     }
 }
 

@@ -27,6 +27,7 @@ mod filter;
 mod guard;
 mod live;
 mod loudness;
+mod math;
 mod output;
 mod partials;
 mod resample;
@@ -50,7 +51,7 @@ pub use view::{Note, Tone, View};
 
 use crate::level::copy_safe_samples;
 use crate::settings::Settings as _;
-use crate::stft::{Complex32, Delay};
+use crate::stft::Delay;
 use crate::{Effect, Error, Format, Latency};
 
 /// The number of harmonics that a note gets.
@@ -217,23 +218,4 @@ impl VirtualBass {
         }
         self.output.process(&mut delayed, &mut added);
     }
-}
-
-/// A smooth step from 0 at `none` to 1 at `full`, which may lie either way round.
-#[inline(always)]
-fn fade(value: f32, none: f32, full: f32) -> f32 {
-    let position = ((value - none) / (full - none)).clamp(0.0, 1.0);
-    position * position * (3.0 - 2.0 * position)
-}
-
-/// The phase alone, or nothing for what is too small to have one.
-#[inline(always)]
-fn unit(value: Complex32) -> Complex32 {
-    value * (1.0 / (value.norm_sqr() + 1e-30).sqrt())
-}
-
-/// Ends a decay before it reaches the denormal range, where arithmetic is slow.
-#[inline(always)]
-fn flush(state: &mut f32) {
-    *state = if state.abs() < 1e-15 { 0.0 } else { *state };
 }

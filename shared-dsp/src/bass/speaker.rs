@@ -5,7 +5,8 @@ use std::f32::consts::SQRT_2;
 use multiversion::multiversion;
 
 use super::filter::{Coefficients, LANES, Row, Section, Tuning, add_rows};
-use super::{MAX_CHANNELS, Settings, flush};
+use super::math::flush;
+use super::{MAX_CHANNELS, Settings};
 use crate::{Format, Ramp};
 
 /// Butterworth, 24 dB an octave.

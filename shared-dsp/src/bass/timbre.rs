@@ -1,5 +1,6 @@
 //! The spectral envelope that timbre matching follows (eq. 1 of the paper).
 
+use super::math::cubic;
 use super::partials::Analysis;
 
 /// The middles of the critical bands, with one more at each end for the outer triangles to stand on.
@@ -25,10 +26,8 @@ impl BarkEnvelope {
         let centres_hz = &CENTRES_HZ[1..=BANDS];
         let band = centres_hz.partition_point(|&centre_hz| centre_hz <= hz).clamp(1, BANDS - 1) - 1;
         let t = ((hz - centres_hz[band]) / (centres_hz[band + 1] - centres_hz[band])).clamp(0.0, 1.0);
-        let [a, b, c, d] = [band.saturating_sub(1), band, band + 1, (band + 2).min(BANDS - 1)]
-            .map(|band| self.frames.iter().map(|frame| frame[band]).sum::<f32>());
-        let catmull_rom = b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)));
-        catmull_rom.max(0.0)
+        let bands = [band.saturating_sub(1), band, band + 1, (band + 2).min(BANDS - 1)];
+        cubic(bands.map(|band| self.frames.iter().map(|frame| frame[band]).sum()), t)
     }
 }
 

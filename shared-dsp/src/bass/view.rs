@@ -1,5 +1,6 @@
 use arrayvec::ArrayVec;
 
+use super::math::cubic;
 use super::voice::Voice;
 use super::{HARMONICS, MAX_PARTIALS};
 use crate::db_to_gain;
@@ -116,15 +117,13 @@ fn amplitude_db(amplitude: f32) -> f32 {
 
 fn draw_spectrum(spectra: &[Box<[Complex32]>], bin_hz: f32, levels_db: &mut [f32]) {
     let full_scale = (spectra[0].len() - 1) as f32 / 2.0;
-    let level_db = |bin: usize| {
-        let power = spectra.iter().map(|spectrum| spectrum[bin].norm_sqr()).fold(0.0, f32::max);
-        amplitude_db(power.sqrt() / full_scale)
-    };
-    for (point, level) in levels_db.iter_mut().enumerate() {
+    let magnitude = |bin: usize| spectra.iter().map(|spectrum| spectrum[bin].norm_sqr()).fold(0.0, f32::max).sqrt();
+    for (point, level_db) in levels_db.iter_mut().enumerate() {
         let [position, next] = [point, point + 1].map(|point| View::point_hz(point) / bin_hz);
         let bin = position as usize;
-        let between = level_db(bin) + position.fract() * (level_db(bin + 1) - level_db(bin));
-        // A peak that lies between two points must not be missed.
-        *level = (bin + 1..=next as usize).map(level_db).fold(between, f32::max);
+        let between = cubic([bin - 1, bin, bin + 1, bin + 2].map(magnitude), position.fract());
+        // Where the points are sparser than the bins, a peak between two must not be missed.
+        let skipped = (bin + 1..next as usize).map(magnitude);
+        *level_db = amplitude_db(skipped.fold(between, f32::max) / full_scale);
     }
 }

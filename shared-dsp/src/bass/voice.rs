@@ -3,10 +3,11 @@
 use arrayvec::ArrayVec;
 
 use super::loudness::matching_gain;
+use super::math::{fade, flush, unit};
 use super::partials::{Analysis, Partial};
 use super::timbre::BarkEnvelope;
 use super::weights::weights;
-use super::{HARMONICS, MAX_CHANNELS, MAX_PARTIALS, Phase, Settings, Weighting, fade, flush, unit};
+use super::{HARMONICS, MAX_CHANNELS, MAX_PARTIALS, Phase, Settings, Weighting};
 use crate::db_to_gain;
 use crate::stft::Complex32;
 

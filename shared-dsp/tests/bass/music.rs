@@ -67,10 +67,13 @@ fn each_note_of_a_fast_line_gets_its_own_harmonics() {
 #[test]
 fn a_held_note_keeps_its_harmonics_over_a_kick() {
     let input = sum(&[&sine(73.0, 0.2), &kick(0.3)]);
-    for (latency, tolerance_db) in [(Latency::Studio, 1.5), (Latency::Live, 4.0)] {
+    for latency in LATENCIES {
         let added = render(latency, &six_db_steps(), &input);
         for middle in (40..70).map(|step| 0.02 * f64::from(step)) {
-            assert_near(level_along_db(&added, middle, |time| 146.0 * time), -20.0, tolerance_db, (latency, middle));
+            let change_db = level_along_db(&added, middle, |time| 146.0 * time) + 20.0;
+            // Live cannot know at first that the kick is not a new note, and ducks under it.
+            let least_db = if latency == Latency::Live && (0.99..1.17).contains(&middle) { -12.0 } else { -1.5 };
+            assert!((least_db..1.5).contains(&change_db), "{change_db:.1} dB at {middle} s, {latency:?}");
         }
     }
 }

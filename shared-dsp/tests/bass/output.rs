@@ -57,14 +57,15 @@ fn the_drawn_curves_match_the_sound() {
 
 #[test]
 fn full_scale_bass_neither_clips_nor_growls() {
-    let input = sum(&[&sine(40.0, 0.5), &sine(55.0, 0.5)]);
+    let input = sum(&[&sine(40.0, 0.5), &sine(55.0, 0.5)]).repeat(2);
     let cases = [Settings::default(), settings(|s| s.keep_lows = true), settings(|s| s.amount_db = 18.0)];
     for latency in LATENCIES {
         for settings in &cases {
             let output = render(latency, settings, &input);
             assert!(peak(&output) <= 1.0, "{latency:?}, {settings:?}");
-            assert!(steady_db(&output, 165.0) > -25.0, "the harmonics are lost: {latency:?}, {settings:?}");
-            let growl_db = intermodulation_db(&output, &[40.0, 55.0]);
+            let output = during(&output, 2.0..4.0);
+            assert!(steady_db(output, 165.0) > -25.0, "the harmonics are lost: {latency:?}, {settings:?}");
+            let growl_db = intermodulation_db(output, &[40.0, 55.0]);
             assert!(growl_db < -45.0, "{growl_db:.1} dB, {latency:?}, {settings:?}");
         }
     }

@@ -1,7 +1,7 @@
 //! The analysis of the latest frame of one length, and when to prefer it to a shorter one.
 
 use crate::Error;
-use crate::bass::flush;
+use crate::bass::math::flush;
 use crate::bass::partials::Analysis;
 use crate::stft::{Frame, Framing, Stft, Transform};
 
@@ -9,10 +9,12 @@ use crate::stft::{Frame, Framing, Stft, Transform};
 const CROWDED_BINS: f32 = 3.0;
 /// A longer frame must fit this well. Two notes in a row make a pair of peaks in it too, but not of steady sines.
 const STEADY_MISFIT: f32 = 0.015;
-/// In a dense mix no frame fits that well, so it may also miss by twice as much as the shorter one usually does.
-/// Misses count towards that up to a limit, since every change of note is a large one.
-const LARGEST_USUAL_MISFIT: f32 = 0.05;
-const USUAL_SECONDS: f32 = 0.15;
+/// In a dense mix no frame fits that well, so it may also miss by this many times what the shorter one usually does.
+const MISFIT_OVER_USUAL: f32 = 2.4;
+/// Every change of note is a large miss, which must not become the usual: that rises slowly and only so far.
+const LARGEST_USUAL_MISFIT: f32 = 0.1;
+const USUAL_RISE_SECONDS: f32 = 0.4;
+const USUAL_FALL_SECONDS: f32 = 0.03;
 
 pub(super) struct Listener {
     pub(super) stft: Stft,
@@ -29,11 +31,13 @@ impl Listener {
     }
 
     pub(super) fn hear(&mut self, low: &[&[f32]], highest_note_hz: f32) {
-        let step = self.stft.framing().hop_seconds() / USUAL_SECONDS;
+        let hop_seconds = self.stft.framing().hop_seconds();
         let analyse = |frame: Frame<'_>| {
             self.analysis.update(frame.inputs, highest_note_hz);
             self.misfit = misfit(&self.analysis);
-            self.usual_misfit += (self.misfit.min(LARGEST_USUAL_MISFIT) - self.usual_misfit) * step;
+            let change = self.misfit.min(LARGEST_USUAL_MISFIT) - self.usual_misfit;
+            let seconds = if change > 0.0 { USUAL_RISE_SECONDS } else { USUAL_FALL_SECONDS };
+            self.usual_misfit += change * (hop_seconds / seconds).min(1.0);
             flush(&mut self.usual_misfit);
         };
         self.stft.process(low, &mut [], &mut OnFrame(analyse));
@@ -42,7 +46,8 @@ impl Listener {
     /// Whether this frame holds steady partials that are too close for the shorter one.
     pub(super) fn improves_on(&self, shorter: &Self) -> bool {
         let is_crowded = |index| self.analysis.nearest_neighbour_hz(index) < CROWDED_BINS * shorter.analysis.bin_hz;
-        (0..self.analysis.partials.len()).any(is_crowded) && self.misfit < STEADY_MISFIT.max(2.0 * shorter.usual_misfit)
+        (0..self.analysis.partials.len()).any(is_crowded)
+            && self.misfit < STEADY_MISFIT.max(MISFIT_OVER_USUAL * shorter.usual_misfit)
     }
 
     pub(super) fn reset(&mut self) {

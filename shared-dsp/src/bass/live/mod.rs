@@ -9,8 +9,9 @@ use listener::{Listener, OnFrame};
 pub(super) use punch::Punch;
 use resonators::Resonators;
 
+use super::math::unit;
 use super::voice::{PerHarmonic, Voices, highest_note_hz};
-use super::{LONG_FRAME_SECONDS, MAX_CHANNELS, Settings, View, unit};
+use super::{LONG_FRAME_SECONDS, MAX_CHANNELS, Settings, View};
 use crate::Error;
 use crate::stft::{Framing, Stft};
 

@@ -4,7 +4,8 @@
 
 use crate::bass::envelope::Envelope;
 use crate::bass::filter::{Section, Tuning, smooth};
-use crate::bass::{MAX_CHANNELS, Settings, fade, flush};
+use crate::bass::math::{fade, flush};
+use crate::bass::{MAX_CHANNELS, Settings};
 use crate::{Format, Ramp, db_to_gain};
 
 const CENTRE_OVER_CUTOFF: f32 = 1.4;

@@ -8,10 +8,11 @@ use std::f32::consts::TAU;
 
 use multiversion::multiversion;
 
+use crate::bass::math::{flush, unit};
 use crate::bass::partials::Analysis;
 use crate::bass::resample::ROUND_TRIP_DELAY;
 use crate::bass::voice::PerHarmonic;
-use crate::bass::{HARMONICS, MAX_CHANNELS, MAX_PARTIALS, flush, unit};
+use crate::bass::{HARMONICS, MAX_CHANNELS, MAX_PARTIALS};
 use crate::stft::Complex32;
 
 const LANES: usize = MAX_PARTIALS;

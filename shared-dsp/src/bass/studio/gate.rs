@@ -4,9 +4,10 @@ use std::f32::consts::TAU;
 
 use multiversion::multiversion;
 
+use crate::bass::MAX_CHANNELS;
 use crate::bass::envelope::Envelope;
 use crate::bass::filter::smooth;
-use crate::bass::{MAX_CHANNELS, flush};
+use crate::bass::math::flush;
 
 /// A tick is 2 ms. This span holds a peak of the lowest note, and most of a beat between two.
 const NEAR_TICKS: usize = 20;

@@ -10,9 +10,10 @@ use std::sync::Arc;
 use multiversion::multiversion;
 use rustfft::{Fft, FftPlanner};
 
+use crate::bass::HARMONICS;
+use crate::bass::math::unit;
 use crate::bass::partials::{Analysis, LOBE_BINS};
 use crate::bass::voice::Voice;
-use crate::bass::{HARMONICS, unit};
 use crate::stft::Complex32;
 
 /// The bins around a fundamental or harmonic that are worked on.

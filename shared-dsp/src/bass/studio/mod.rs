@@ -93,8 +93,8 @@ impl Transform for Enhancer {
             }
             let fft_scale = analysis.magnitudes.len() as f32 / 2.0;
             added.iter_mut().for_each(|bin| *bin *= fft_scale);
-            output.fill(Complex32::ZERO);
             shift_by_half_a_frame(added, 1.0, output);
+            output[analysis.magnitudes.len()] = Complex32::ZERO;
         }
     }
 }

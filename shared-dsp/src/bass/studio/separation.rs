@@ -2,8 +2,9 @@
 
 use multiversion::multiversion;
 
+use crate::bass::Settings;
+use crate::bass::math::fade;
 use crate::bass::partials::Analysis;
-use crate::bass::{Settings, fade};
 use crate::db_to_gain;
 use crate::stft::Complex32;
 

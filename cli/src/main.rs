@@ -1,13 +1,10 @@
 //! The `basilar` command: renders files through the processors that the plugins use.
 
 mod commands;
-#[allow(dead_code)]
 mod console;
-#[allow(dead_code)]
 mod files;
 mod interrupt;
 mod manual;
-#[allow(dead_code, unused_imports)]
 mod render;
 
 use std::process::ExitCode;

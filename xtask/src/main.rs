@@ -7,7 +7,6 @@ mod evaluate;
 mod install;
 mod package;
 mod screenshots;
-#[allow(dead_code)]
 mod table;
 mod workspace;
 

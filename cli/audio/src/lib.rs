@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod broadcast;
+mod bulk;
 mod chunks;
 mod clip;
 mod coded;

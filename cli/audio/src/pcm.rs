@@ -73,15 +73,28 @@ fn deinterleave<const BYTES: usize>(bytes: &[u8], planes: &mut [Vec<f32>], decod
 #[inline(always)]
 fn interleave<T: Copy, const BYTES: usize>(planes: &[&[T]], bytes: &mut [u8], encode: impl Fn(T) -> [u8; BYTES]) {
     let samples = bytes.as_chunks_mut::<BYTES>().0;
-    if let [left, right] = *planes {
-        for ((&left, &right), frame) in left.iter().zip(right).zip(samples.as_chunks_mut::<2>().0) {
-            *frame = [encode(left), encode(right)];
+    match planes.len() {
+        2 => interleave_frames::<T, BYTES, 2>(planes, samples, encode),
+        6 => interleave_frames::<T, BYTES, 6>(planes, samples, encode),
+        channels => {
+            for (n, frame) in samples.chunks_exact_mut(channels).enumerate() {
+                frame.iter_mut().zip(planes).for_each(|(sample, plane)| *sample = encode(plane[n]));
+            }
         }
-        return;
     }
-    for (channel, plane) in planes.iter().enumerate() {
-        for (&sample, frame) in plane.iter().zip(samples.chunks_exact_mut(planes.len())) {
-            frame[channel] = encode(sample);
+}
+
+#[inline(always)]
+fn interleave_frames<T: Copy, const BYTES: usize, const CHANNELS: usize>(
+    planes: &[&[T]],
+    samples: &mut [[u8; BYTES]],
+    encode: impl Fn(T) -> [u8; BYTES],
+) {
+    let frames = samples.as_chunks_mut::<CHANNELS>().0;
+    let planes: [&[T]; CHANNELS] = std::array::from_fn(|channel| &planes[channel][..frames.len()]);
+    for (n, frame) in frames.iter_mut().enumerate() {
+        for (sample, plane) in frame.iter_mut().zip(planes) {
+            *sample = encode(plane[n]);
         }
     }
 }

@@ -1,6 +1,7 @@
 use std::fs::File;
 use std::io::{self, Seek, Write};
 
+use crate::bulk::BulkFile;
 use crate::plain::wav::{TAG_EXTENSIBLE, TAG_FLOAT, TAG_INT};
 use crate::quantizer::Quantizer;
 use crate::writer::Sink;
@@ -10,42 +11,38 @@ use crate::{Error, SampleFormat, Speakers, Spec, pcm};
 const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
 
 pub(crate) struct WavWriter {
-    file: File,
+    file: BulkFile,
     spec: Spec,
     quantizer: Option<Quantizer>,
     frames: u64,
-    bytes: Vec<u8>,
 }
 
 impl WavWriter {
-    pub(crate) fn new(mut file: File, spec: &Spec) -> io::Result<Self> {
-        file.write_all(&header(spec, 0))?;
+    pub(crate) fn new(file: File, spec: &Spec) -> io::Result<Self> {
+        let (mut file, header) = (BulkFile::new(file), header(spec, 0));
+        file.append(header.len(), |bytes| bytes.copy_from_slice(&header))?;
         let quantizer = match spec.sample_format {
             SampleFormat::Int(bits) => Some(Quantizer::new(bits, spec.channels)),
             _ => None,
         };
-        Ok(Self { file, spec: spec.clone(), quantizer, frames: 0, bytes: Vec::new() })
+        Ok(Self { file, spec: spec.clone(), quantizer, frames: 0 })
     }
 }
 
 impl Sink for WavWriter {
     fn write(&mut self, block: &[&[f32]]) -> Result<(), Error> {
         self.frames += block[0].len() as u64;
-        self.bytes.resize(block[0].len() * self.spec.frame_bytes(), 0);
-        match &mut self.quantizer {
-            Some(quantizer) => {
-                pcm::pack_ints(&quantizer.quantize(block), self.spec.sample_format, &mut self.bytes);
-            }
-            None => pcm::pack_floats(block, self.spec.sample_format, &mut self.bytes),
-        }
-        Ok(self.file.write_all(&self.bytes)?)
+        let format = self.spec.sample_format;
+        Ok(self.file.append(block[0].len() * self.spec.frame_bytes(), |bytes| match &mut self.quantizer {
+            Some(quantizer) => pcm::pack_ints(&quantizer.quantize(block), format, bytes),
+            None => pcm::pack_floats(block, format, bytes),
+        })?)
     }
 
-    fn finish(self: Box<Self>) -> Result<(), Error> {
-        let mut file = &self.file;
-        if self.frames * self.spec.frame_bytes() as u64 % 2 == 1 {
-            file.write_all(&[0])?;
-        }
+    fn finish(mut self: Box<Self>) -> Result<(), Error> {
+        let padding = self.frames * self.spec.frame_bytes() as u64 % 2;
+        self.file.append(padding as usize, |bytes| bytes.fill(0))?;
+        let mut file = self.file.finish()?;
         file.rewind()?;
         Ok(file.write_all(&header(&self.spec, self.frames))?)
     }

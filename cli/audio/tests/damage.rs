@@ -38,6 +38,7 @@ fn an_impossible_header_is_refused_with_the_cause() {
         (patched(&caf, b"desc", 12, &f64::NAN.to_be_bytes()), "0 Hz"),
         (patched(&caf, b"desc", 4, &[0xFF; 8]), "impossible size"),
         (fixture("alac24.m4a")[..2000].to_vec(), "cut off"),
+        (fixture("fuzzed.m4a"), "damaged"),
     ] {
         let message = decode(&file).expect_err(cause).to_string();
         assert!(message.contains(cause), "{message:?} does not say {cause:?}");

@@ -30,7 +30,7 @@ fn every_sample_format_comes_back_at_its_own_precision() {
         (Flac, Int(16), Int(16), -80.0),
         (Flac, Float32, Int(24), -130.0),
     ] {
-        for (rate_hz, frames, channels) in [(44_100, 9001, 1), (192_000, 4096, 2), (8000, 1001, 7)] {
+        for (rate_hz, frames, channels) in [(44_100, 9001, 1), (192_000, 4096, 2), (48_000, 500, 6), (8000, 1001, 7)] {
             let mut clip = sweeps(rate_hz, frames, channels);
             clip.spec.sample_format = asked;
             let (read, flaws) = decode(&encode(&clip, container)).unwrap();
@@ -39,6 +39,20 @@ fn every_sample_format_comes_back_at_its_own_precision() {
             assert!(error_db(&read, &clip) < most_error_db, "{container:?} {asked:?}: {}", error_db(&read, &clip));
         }
     }
+}
+
+#[test]
+fn a_long_wav_written_in_odd_blocks_holds_its_samples_and_nothing_more() {
+    let (folder, clip) = (tempfile::tempdir().unwrap(), sweeps(48_000, 70_001, 3));
+    let path = folder.path().join("long.wav");
+    let mut writer = Writer::create(&path, Wav, &clip.spec).unwrap();
+    for block in [0..1, 1..1, 1..21_000, 21_000..69_000, 69_000..70_001] {
+        writer.write(&clip.channels.iter().map(|channel| &channel[block.clone()]).collect::<Vec<_>>()).unwrap();
+    }
+    writer.finish().unwrap().commit(Existing::Keep).unwrap();
+    let bytes = fs::read(&path).unwrap();
+    assert_eq!(bytes[4..8], (bytes.len() as u32 - 8).to_le_bytes());
+    assert!(decode(&bytes).unwrap().0 == clip);
 }
 
 #[test]

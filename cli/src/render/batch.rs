@@ -99,7 +99,7 @@ impl<S: Settings> Render<S> {
 
 impl<S: Settings> clap::Args for Render<S> {
     fn augment_args(command: Command) -> Command {
-        Options::augment_args(command).args(controls::flags::<S>())
+        controls::add_flags::<S>(Options::augment_args(command))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

@@ -1,10 +1,14 @@
 //! A flag for each of an effect's controls.
 
-use clap::{Arg, ArgMatches};
+use clap::{Arg, ArgMatches, Command};
 use shared_dsp::settings::{Control, Kind, Settings, Unit};
 
-pub(super) fn flags<S: Settings>() -> impl Iterator<Item = Arg> {
-    S::controls().iter().map(flag)
+pub(super) fn add_flags<S: Settings>(command: Command) -> Command {
+    let command = command.args(S::controls().iter().map(flag));
+    match S::controls().iter().rfind(|control| is_repeat(control) && !control.is_for_experts()) {
+        Some(last) => command.after_help(format!("The numbered flags go on as far as --{}.", last.id())),
+        None => command,
+    }
 }
 
 /// Changes the settings whose flags were given, and returns those flags.
@@ -23,6 +27,11 @@ pub(crate) fn parse_control<S: Settings>(id: &str, text: &str) -> Result<f32, St
     value.ok_or_else(|| format!("it takes {}", control.describe_values()))
 }
 
+/// Whether it is one of a numbered set, such as `source-2-gain`, and not the first.
+fn is_repeat<S: Settings>(control: &Control<S>) -> bool {
+    control.id().split('-').any(|word| word.parse().is_ok_and(|number: u32| number > 1))
+}
+
 /// Kept apart from the names of a verb's own fields.
 fn key<S: Settings>(control: &Control<S>) -> String {
     format!("control-{}", control.id())
@@ -39,7 +48,7 @@ fn flag<S: Settings>(control: &'static Control<S>) -> Arg {
         .long(control.id().to_owned())
         .help(format!("{} [{}; default: {default}]", control.help().trim_end_matches('.'), control.describe_values()))
         .help_heading(if control.is_for_experts() { "Expert controls" } else { "Controls" })
-        .hide_short_help(control.is_for_experts())
+        .hide_short_help(control.is_for_experts() || is_repeat(control))
         .overrides_with(key(control))
         .value_parser(|text: &str| parse_control::<S>(control.id(), text));
     match control.kind() {

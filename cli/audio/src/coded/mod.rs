@@ -1,5 +1,6 @@
 //! Compressed formats, by way of Symphonia.
 
+mod contain;
 mod gapless;
 mod mp4;
 mod packets;
@@ -10,6 +11,7 @@ use std::fs::File;
 
 use symphonia::core::formats::well_known::FORMAT_ID_FLAC;
 
+use self::contain::contain;
 use self::gapless::Extent;
 use self::packets::Packets;
 use crate::reader::Source;
@@ -29,7 +31,7 @@ pub(crate) struct CodedReader {
 impl CodedReader {
     pub(crate) fn open(file: File) -> Result<Self, Error> {
         let edits = mp4::read_edits(&file)?;
-        let mut packets = Packets::open(file)?;
+        let mut packets = contain(|| Packets::open(file))?;
         let extent = Extent::of(&mut packets, &edits);
         Ok(Self { packets, extent, offset: 0, position: 0, frames_read: 0 })
     }
@@ -41,7 +43,7 @@ impl Source for CodedReader {
         while planes[0].len() < frames {
             let available = self.packets.current()[0].len() - self.offset;
             if available == 0 {
-                if !self.packets.advance()? {
+                if !contain(|| self.packets.advance())? {
                     break;
                 }
                 self.offset = 0;

@@ -66,11 +66,16 @@ impl Detector {
     /// Weighs the evidence so far. This allocates and takes some milliseconds: keep it off the audio thread.
     pub fn detection(&self) -> Detection {
         let overall = self.evidence.survey.diagnosis();
-        if matches!(overall, Diagnosis::Silent | Diagnosis::Mono | Diagnosis::OnePlace) {
+        if !matches!(overall, Diagnosis::Panned | Diagnosis::SpacedMicrophones) {
             return Detection { diagnosis: overall, places: ArrayVec::new() };
         }
         let mut places: ArrayVec<Place, MAX_SOURCES> =
             find_places(&self.evidence.sample.sightings).into_iter().take(MAX_SOURCES).collect();
+        let has_delays = places.iter().any(|place| place.delay_ms != 0.0);
+        if overall == Diagnosis::SpacedMicrophones && !has_delays {
+            // Most cells are out of phase and no delay explains them, so those in phase are so by chance.
+            places.clear();
+        }
         let diagnosis = match places[..] {
             [] => Diagnosis::Diffuse,
             [only] => {
@@ -79,7 +84,7 @@ impl Detector {
                 places.extend(sides.into_iter().filter(|side| (side.pan - only.pan).abs() > SIDE_PAN / 2.0));
                 Diagnosis::OneClearSource
             }
-            _ if places.iter().any(|place| place.delay_ms != 0.0) => Diagnosis::SpacedMicrophones,
+            _ if has_delays => Diagnosis::SpacedMicrophones,
             _ => Diagnosis::Panned,
         };
         // A lead of 1 ms pulls a source about as far to one side as a pan control can.

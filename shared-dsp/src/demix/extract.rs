@@ -5,7 +5,7 @@ use arrayvec::ArrayVec;
 use super::masks::Masks;
 use super::settings::RANGE_HZ;
 use super::{MAX_SOURCES, Method, Settings, Source};
-use crate::spatial::{Context, Field, Filter, Grid, Lanes, Place, Separator, Tuning};
+use crate::spatial::{Context, Field, Filter, Grid, Lanes, Place, Separator, Tuning, one_by_one};
 
 /// Fitted to mixes of three to five talkers or instruments, dry and reverberant, for the least distortion.
 const TUNING: Tuning = Tuning {
@@ -111,7 +111,7 @@ impl Extractor {
             self.wiener_filters(block, filters);
         } else {
             // The paper masks L + R. Masking each channel gives the same sum, and keeps the source in its place.
-            for (filter, &mask) in filters.iter_mut().zip(self.masks.block(block)) {
+            for (filter, &mask) in one_by_one(filters.iter_mut().zip(self.masks.block(block))) {
                 *filter = Filter::mask(mask);
             }
         }
@@ -125,14 +125,14 @@ impl Extractor {
     fn wiener_filters(&self, block: usize, filters: &mut [Filter]) {
         let model = self.separator.model(block);
         let (mut diffuse, mut left_pull, mut right_pull) = (Filter::IDENTITY, Lanes::ZERO, Lanes::ZERO);
-        for (index, (filter, claim)) in filters.iter_mut().zip(&self.sources).enumerate() {
+        for (index, (filter, claim)) in one_by_one(filters.iter_mut().zip(&self.sources).enumerate()) {
             *filter = model.wiener_filter(index);
             diffuse = diffuse - *filter;
             left_pull += model.share(index) * claim.diffuse_pull[0];
             right_pull += model.share(index) * claim.diffuse_pull[1];
         }
         let (left, right) = (diffuse.left * (Lanes::ONE / left_pull), diffuse.right * (Lanes::ONE / right_pull));
-        for (index, (filter, claim)) in filters.iter_mut().zip(&self.sources).enumerate() {
+        for (index, (filter, claim)) in one_by_one(filters.iter_mut().zip(&self.sources).enumerate()) {
             filter.left = filter.left + left * (model.share(index) * claim.diffuse_pull[0]);
             filter.right = filter.right + right * (model.share(index) * claim.diffuse_pull[1]);
         }

@@ -22,11 +22,11 @@ const LEAST_DELAY_SHARE: f32 = 0.06;
 
 const PAN_STEP: f32 = 0.25;
 /// The narrowest that a cell's vote can be.
-const LEAST_PAN_ERROR: f32 = 0.5;
+const LEAST_PAN_ERROR: f32 = 0.6;
 /// A pan must have this many times the votes of the valley between it and a higher peak.
-const PAN_PROMINENCE: f32 = 2.0;
-/// It must also stand above the valley by this share of all votes, were they as sharp as they can be.
-const LEAST_PAN_SHARE: f32 = 0.004;
+const PAN_PROMINENCE: f32 = 2.4;
+/// It must also have votes from this share of all the cells.
+const LEAST_PAN_SHARE: f32 = 0.013;
 
 /// One clear cell.
 #[derive(Clone, Copy)]
@@ -73,15 +73,20 @@ pub(super) fn find_places(sightings: &[Sighting]) -> Vec<Place> {
     if !delays_ms.contains(&0.0) {
         delays_ms.push(0.0);
     }
-    let least_height = LEAST_PAN_SHARE * total_weight(sightings) / LEAST_PAN_ERROR;
+    let least_support = LEAST_PAN_SHARE * total_weight(sightings);
     let mut places = Vec::new();
     for &delay_ms in &delays_ms {
         let belongs = |sighting: &&Sighting| match sighting.balance < LEAST_BALANCE {
             true => delay_ms == 0.0,
             false => delays_ms.iter().all(|&other| sighting.fits(other) == (other == delay_ms)),
         };
-        let votes = pan_votes(sightings.iter().filter(belongs));
-        places.extend(pan_peaks(&votes, least_height).map(|(pan, height)| (Place { pan, delay_ms }, height)));
+        let voters: Vec<Sighting> = sightings.iter().filter(belongs).copied().collect();
+        for pan in pan_peaks(&pan_votes(&voters)) {
+            let support = total_weight(voters.iter().filter(|cell| (cell.pan - pan).abs() < 2.0 * cell.pan_error));
+            if support > least_support {
+                places.push((Place { pan, delay_ms }, support));
+            }
+        }
     }
     places.sort_by(|a, b| b.1.total_cmp(&a.1));
     places.into_iter().map(|(place, _)| place).collect()
@@ -132,16 +137,16 @@ fn refine_delay(rough_ms: f32, sightings: &[Sighting]) -> f32 {
     if delay_ms.abs() < DELAY_STEP_MS / 2.0 { 0.0 } else { delay_ms }
 }
 
-fn pan_votes<'a>(sightings: impl Iterator<Item = &'a Sighting>) -> Vec<f32> {
+fn pan_votes(sightings: &[Sighting]) -> Vec<f32> {
     let mut votes = vec![0.0; (200.0 / PAN_STEP) as usize + 1];
     for cell in sightings {
-        vote(&mut votes, (cell.pan + 100.0) / PAN_STEP, 2.0 * cell.pan_error / PAN_STEP, cell.weight / cell.pan_error);
+        vote(&mut votes, (cell.pan + 100.0) / PAN_STEP, 2.0 * cell.pan_error / PAN_STEP, cell.weight / cell.pan_error.powi(3));
     }
     votes
 }
 
-/// The pan and the height above its valley of each peak that stands out.
-fn pan_peaks(votes: &[f32], least_height: f32) -> impl Iterator<Item = (f32, f32)> {
+/// The pan of each peak that stands out.
+fn pan_peaks(votes: &[f32]) -> impl Iterator<Item = f32> {
     (0..votes.len()).filter_map(move |at| {
         let peak = votes[at];
         // The lowest point on the way to a higher one. A side without any sets no limit.
@@ -158,8 +163,7 @@ fn pan_peaks(votes: &[f32], least_height: f32) -> impl Iterator<Item = (f32, f32
         let valleys = [valley(&mut votes[..at].iter().rev(), f32::ge), valley(&mut votes[at + 1..].iter(), f32::gt)];
         let mean = || votes.iter().sum::<f32>() / votes.len() as f32;
         let valley = valleys.into_iter().flatten().reduce(f32::max).unwrap_or_else(mean);
-        let stands_out = peak > PAN_PROMINENCE * valley && peak - valley > least_height;
-        stands_out.then_some((at as f32 * PAN_STEP - 100.0, peak - valley))
+        (peak > PAN_PROMINENCE * valley).then_some(at as f32 * PAN_STEP - 100.0)
     })
 }
 

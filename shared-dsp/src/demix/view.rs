@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use super::MAX_SOURCES;
 use super::extract::Extractor;
-use crate::spatial::{Diagnosis, FLOOR_DB, Field, Filter, LANES, Lanes, Survey, display_db, display_step};
+use crate::spatial::{Diagnosis, FLOOR_DB, Field, Filter, LANES, Lanes, Survey, display_db, display_step, one_by_one};
 use crate::stft::Framing;
 
 const LOWEST_HZ: f32 = 40.0;
@@ -127,7 +127,7 @@ fn source_powers(field: &Field, extractor: &Extractor) -> [f32; MAX_SOURCES] {
     if !filters.is_empty() {
         for (index, (block, cells)) in field.grid().blocks().iter().zip(field.covariances()).enumerate() {
             extractor.filters(index, filters);
-            for (power, filter) in powers.iter_mut().zip(&*filters) {
+            for (power, filter) in one_by_one(powers.iter_mut().zip(&*filters)) {
                 *power += filter.power(cells) * block.width() as f32;
             }
         }

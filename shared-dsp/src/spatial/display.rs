@@ -2,6 +2,8 @@
 
 use multiversion::multiversion;
 
+use crate::util::fast_math::power_to_db;
+
 /// The level of silence in a view.
 pub(crate) const FLOOR_DB: f32 = -120.0;
 const FLOOR_POWER: f32 = 1e-12;
@@ -17,14 +19,10 @@ pub(crate) fn display_step(seconds: f32, averages: &mut [f32]) -> f32 {
     1.0 - kept
 }
 
-/// Powers in decibels, to 0.02 dB and no lower than the floor.
+/// Powers in decibels, no lower than the floor.
 #[multiversion(targets = "simd")]
 pub(crate) fn display_db(powers: &[f32], levels_db: &mut [f32]) {
     for (level_db, &power) in levels_db.iter_mut().zip(powers) {
-        // A float's bits are its logarithm in straight lines. A parabola over each octave takes out the sag.
-        let bits = power.to_bits() as i32;
-        let within_octave = (bits & 0x7F_FFFF) as f32 / (1 << 23) as f32;
-        let octaves = bits as f32 / (1 << 23) as f32 - 127.0 + 0.346 * within_octave * (1.0 - within_octave);
-        *level_db = if power > FLOOR_POWER { (3.0103 * octaves).max(FLOOR_DB) } else { FLOOR_DB };
+        *level_db = if power > FLOOR_POWER { power_to_db(power).max(FLOOR_DB) } else { FLOOR_DB };
     }
 }

@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use super::lanes::Phasors;
+use super::lanes::{Phasors, one_by_one};
 use super::{Blend, Covariance, Filter, Grid};
 use crate::stft::Complex32;
 
@@ -13,7 +13,7 @@ const SILENT_POWER: f32 = 1e-12;
 pub(crate) struct Field {
     grid: Grid,
     /// Left and right, layer by layer.
-    layers: Vec<[Phasors; 2]>,
+    layers: [Vec<Phasors>; 2],
     covariances: Vec<Covariance>,
     frames: u64,
 }
@@ -21,7 +21,7 @@ pub(crate) struct Field {
 impl Field {
     pub(crate) fn new(grid: Grid) -> Self {
         Self {
-            layers: vec![[Phasors::ZERO; 2]; grid.layer_count()],
+            layers: [(); 2].map(|()| vec![Phasors::ZERO; grid.layer_count()]),
             covariances: vec![Covariance::default(); grid.blocks().len()],
             grid,
             frames: 0,
@@ -56,10 +56,7 @@ impl Field {
     /// Writes one block of a new channel's spectrum.
     #[inline(always)]
     pub(crate) fn render(&self, block: usize, blend: &Blend, spectrum: &mut [Complex32]) {
-        let block = &self.grid.blocks()[block];
-        for (layer, &[left, right]) in self.layers[block.layers.clone()].iter().enumerate() {
-            block.write(layer, blend.from_left * left + blend.from_right * right, spectrum);
-        }
+        render(self, block, blend, spectrum);
     }
 
     /// Writes one block of a new pair of channels.
@@ -72,13 +69,24 @@ impl Field {
 
 #[multiversion(targets = "simd")]
 fn measure(field: &mut Field, left: &[Complex32], right: &[Complex32]) {
+    let [left_layers, right_layers] = &mut field.layers;
+    for block in field.grid.blocks() {
+        block.read(left, &mut left_layers[block.layers.clone()]);
+        block.read(right, &mut right_layers[block.layers.clone()]);
+    }
     for (block, covariance) in field.grid.blocks().iter().zip(&mut field.covariances) {
         let mut sum = Covariance::default();
-        for (layer, pair) in field.layers[block.layers.clone()].iter_mut().enumerate() {
-            *pair = [block.read(layer, left), block.read(layer, right)];
-            sum = sum + Covariance::of(pair[0], pair[1]);
+        for layer in one_by_one(block.layers.clone()) {
+            sum = sum + Covariance::of(left_layers[layer], right_layers[layer]);
         }
         *covariance = sum * (1.0 / block.width() as f32);
         covariance.power = covariance.power + SILENT_POWER;
     }
+}
+
+#[multiversion(targets = "simd")]
+fn render(field: &Field, block: usize, blend: &Blend, spectrum: &mut [Complex32]) {
+        let block = &field.grid.blocks()[block];
+        let (left, right) = (&field.layers[0][block.layers.clone()], &field.layers[1][block.layers.clone()]);
+        block.write(spectrum, #[inline(always)] |layer| blend.from_left * left[layer] + blend.from_right * right[layer]);
 }

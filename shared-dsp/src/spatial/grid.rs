@@ -61,32 +61,49 @@ impl Block {
         self.layers.len()
     }
 
-    /// One bin of each cell.
+    /// Copies this block out of a spectrum.
     #[inline(always)]
-    pub(super) fn read(&self, layer: usize, spectrum: &[Complex32]) -> Phasors {
-        let bins = spectrum.get(self.first_bin + layer..).unwrap_or_default();
-        match bins.first_chunk::<LANES>() {
-            Some(bins) if self.width() == 1 => {
-                Phasors { re: Lanes::from_fn(|lane| bins[lane].re), im: Lanes::from_fn(|lane| bins[lane].im) }
-            }
-            _ => {
-                let mut values = Phasors::ZERO;
-                for (lane, bin) in (0..LANES).zip(bins.iter().step_by(self.width())) {
-                    (values.re.0[lane], values.im.0[lane]) = (bin.re, bin.im);
-                }
-                values
-            }
+    pub(super) fn read(&self, spectrum: &[Complex32], layers: &mut [Phasors]) {
+        let bins = &spectrum[self.first_bin..];
+        // The widths that usual sample rates have get code of their own.
+        match layers.len() {
+            1 if let Some(bins) = bins.get(..LANES) => read_layers(bins, layers, 1),
+            2 if let Some(bins) = bins.get(..2 * LANES) => read_layers(bins, layers, 2),
+            4 if let Some(bins) = bins.get(..4 * LANES) => read_layers(bins, layers, 4),
+            width => read_layers(bins, layers, width),
         }
     }
 
-    /// Sets one bin of each cell.
+    /// Sets this block of a spectrum.
     #[inline(always)]
-    pub(super) fn write(&self, layer: usize, values: Phasors, spectrum: &mut [Complex32]) {
-        let bins = spectrum.get_mut(self.first_bin + layer..).unwrap_or_default();
-        let value = |lane: usize| values.lane(lane);
-        match bins.first_chunk_mut::<LANES>() {
-            Some(bins) if self.width() == 1 => *bins = std::array::from_fn(value),
-            _ => (0..LANES).zip(bins.iter_mut().step_by(self.width())).for_each(|(lane, bin)| *bin = value(lane)),
+    pub(super) fn write(&self, spectrum: &mut [Complex32], layer: impl Fn(usize) -> Phasors) {
+        let bins = &mut spectrum[self.first_bin..];
+        match self.width() {
+            1 if let Some(bins) = bins.get_mut(..LANES) => write_layers(bins, layer, 1),
+            2 if let Some(bins) = bins.get_mut(..2 * LANES) => write_layers(bins, layer, 2),
+            4 if let Some(bins) = bins.get_mut(..4 * LANES) => write_layers(bins, layer, 4),
+            width => write_layers(bins, layer, width),
+        }
+    }
+}
+
+#[inline(always)]
+fn read_layers(bins: &[Complex32], layers: &mut [Phasors], width: usize) {
+    for (index, layer) in layers[..width].iter_mut().enumerate() {
+        let bin = |lane: usize| bins.get(lane * width + index).copied().unwrap_or_default();
+        *layer = Phasors { re: Lanes::from_fn(|lane| bin(lane).re), im: Lanes::from_fn(|lane| bin(lane).im) };
+    }
+}
+
+#[inline(always)]
+fn write_layers(bins: &mut [Complex32], layer: impl Fn(usize) -> Phasors, width: usize) {
+    for index in 0..width {
+        // Hidden, or the compiler would work out each bin on its own, next to where it is stored.
+        let values = std::hint::black_box(layer(index));
+        for lane in 0..LANES {
+            if let Some(bin) = bins.get_mut(lane * width + index) {
+                *bin = values.lane(lane);
+            }
         }
     }
 }

@@ -7,6 +7,13 @@ use crate::stft::Complex32;
 /// The cells in a block: one AVX-512 register, or a few narrower ones.
 pub(crate) const LANES: usize = 16;
 
+/// Goes through things made of [`Lanes`] one at a time. Left alone, the compiler vectorises such a loop across its
+/// items and not along their lanes, with gathers that are several times as slow.
+#[inline(always)]
+pub(crate) fn one_by_one<I: IntoIterator>(items: I) -> impl Iterator<Item = I::Item> {
+    items.into_iter().inspect(|_| std::hint::black_box(()))
+}
+
 /// A real value for each cell of a block.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
@@ -67,6 +74,7 @@ impl Lanes {
     }
 
     /// The base-2 logarithm of positive values, in straight lines between the powers of two: within 0.09.
+    /// That is close enough for weights, and a fifth of the work of a polynomial.
     #[inline(always)]
     pub(crate) fn rough_log2(self) -> Self {
         self.map(|value| value.to_bits() as i32 as f32 / (1 << 23) as f32 - 127.0)

@@ -23,7 +23,7 @@ pub(crate) use field::Field;
 pub(crate) use filter::{Blend, Filter};
 pub(crate) use glide::Glide;
 pub(crate) use grid::Grid;
-pub(crate) use lanes::{LANES, Lanes, Phasors};
+pub(crate) use lanes::{LANES, Lanes, Phasors, one_by_one};
 pub use panning::{Place, index_to_pan, pan_to_index};
 pub(crate) use panning::{pan_angle, panning_distance_masks, panning_index};
 pub(crate) use separator::{Context, Separator, Tuning};

@@ -15,7 +15,7 @@ use arrayvec::ArrayVec;
 use multiversion::multiversion;
 
 use super::covariance::Bearing;
-use super::lanes::{Lanes, Phasors};
+use super::lanes::{Lanes, Phasors, one_by_one};
 use super::{Blend, Covariance, Field, Filter, Grid, MAX_PLACES, Place};
 
 /// The places, then the diffuse sound.
@@ -159,7 +159,7 @@ impl<'a> Model<'a> {
     #[inline(always)]
     fn new(parts: &'a [Part]) -> Self {
         let mut bearing = Bearing::DIFFUSE;
-        for part in &parts[..parts.len() - 1] {
+        for part in one_by_one(&parts[..parts.len() - 1]) {
             bearing = bearing + part.bearing * part.share;
         }
         Self { parts, bearing, spread: Lanes::ONE - bearing.dot(bearing) }
@@ -209,12 +209,12 @@ fn guess_powers(parts: &mut [Part], count: usize, covariances: &[Covariance]) {
     for (parts, cell) in parts.chunks_exact_mut(count).zip(covariances) {
         let bearing = cell.bearing * (Lanes::ONE / cell.power);
         let mut sum = Lanes::ZERO;
-        for part in parts.iter_mut() {
+        for part in one_by_one(parts.iter_mut()) {
             part.power = Lanes::ONE / (Lanes::ONE - part.bearing.dot(bearing));
             sum += part.power;
         }
         let scale = cell.power / sum;
-        for part in parts {
+        for part in one_by_one(parts) {
             part.power = part.power * scale;
         }
     }
@@ -225,7 +225,7 @@ fn guess_powers(parts: &mut [Part], count: usize, covariances: &[Covariance]) {
 fn filter_powers(parts: &mut [Part], count: usize, covariances: &[Covariance]) {
     for (parts, cell) in parts.chunks_exact_mut(count).zip(covariances) {
         let whitened = Model::new(parts).whiten_twice(cell);
-        for part in parts {
+        for part in one_by_one(parts) {
             let matched = (whitened.power + part.bearing.dot(whitened.bearing)).at_least(0.0);
             part.power = part.share * (part.share * matched + cell.power * DOUBT);
         }
@@ -242,7 +242,7 @@ fn weigh(parts: &mut [Part], count: usize, bands: &mut [Lanes], context: &Contex
         band_terms.0[count - 1] += context.diffuse_bias;
         let [below, here, above] = [block.saturating_sub(1), block, last_block.min(block + 1)].map(|at| at * count);
         let mut sum = Lanes::ZERO;
-        for index in 0..count {
+        for index in one_by_one(0..count) {
             let power_in = |at: usize| if at == here { Lanes::ZERO } else { parts[at + index].power };
             let neighbours = parts[here + index].power.neighbours(power_in(below), power_in(above));
             let part = &mut parts[here + index];
@@ -253,7 +253,7 @@ fn weigh(parts: &mut [Part], count: usize, bands: &mut [Lanes], context: &Contex
             sum += part.share;
         }
         let (scale, least) = (Lanes::ONE / sum, sum * LEAST_SHARE);
-        for part in &mut parts[here..][..count] {
+        for part in one_by_one(&mut parts[here..][..count]) {
             part.share = (part.share + least) * scale;
         }
     }
@@ -264,7 +264,7 @@ fn weigh(parts: &mut [Part], count: usize, bands: &mut [Lanes], context: &Contex
 fn measure_bands(parts: &[Part], count: usize, bands: &mut [Lanes], reach: f32) {
     for (band, parts) in bands.iter_mut().zip(parts.chunks_exact(count)) {
         *band = Lanes::ZERO;
-        for (amplitude, part) in band.0.iter_mut().zip(parts) {
+        for (amplitude, part) in one_by_one(band.0.iter_mut().zip(parts)) {
             *amplitude = part.power.sqrt().sum();
         }
     }
@@ -278,7 +278,7 @@ fn measure_bands(parts: &[Part], count: usize, bands: &mut [Lanes], reach: f32) 
 
 #[multiversion(targets = "simd")]
 fn remember(parts: &mut [Part], steps: [f32; 2]) {
-    for part in parts {
+    for part in one_by_one(parts) {
         part.recent_power += (part.power - part.recent_power) * steps[0];
         part.lasting_power += (part.power - part.lasting_power) * steps[1];
     }

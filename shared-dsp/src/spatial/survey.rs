@@ -16,7 +16,7 @@ const ONE_SOURCE_DIFFUSENESS: f64 = 3e-4;
 /// A cell holds one source if all else is 17 dB down.
 const CLEAR_DIFFUSENESS: f32 = 0.02;
 /// Under this share of clear cells, nothing has a place.
-const LEAST_CLEAR_SHARE: f64 = 0.02;
+const LEAST_CLEAR_SHARE: f64 = 0.06;
 /// Below this, spaced microphones are in phase too.
 const PHASE_FROM_HZ: f32 = 500.0;
 /// The cosine of the phase difference up to which a cell counts as panned.

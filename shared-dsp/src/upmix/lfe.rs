@@ -60,11 +60,13 @@ impl Lfe {
 /// Two Butterworth sections with trapezoidal integrators, which stay quiet while the crossover moves.
 #[inline(always)]
 fn low_pass(sections: &mut [[f32; 2]; 2], warp: f32, mut sample: f32) -> f32 {
-    let scale = 1.0 / (1.0 + warp * (warp + SQRT_2));
-    for [band_state, low_state] in sections {
-        let band = scale * *band_state + scale * warp * (sample - *low_state);
-        sample = *low_state + warp * band;
-        (*band_state, *low_state) = (2.0 * band - *band_state, *low_state + 2.0 * warp * band);
+    let scale = 2.0 / (1.0 + warp * (warp + SQRT_2));
+    for section in sections {
+        let [band, low] = *section;
+        let drive = sample - low;
+        // In this order each sample waits on only three operations of the last.
+        *section = [(scale - 1.0) * band + scale * warp * drive, (low + scale * warp * band) + scale * warp * warp * drive];
+        sample = 0.5 * (low + section[1]);
     }
     sample
 }

@@ -5,6 +5,7 @@ use super::{MAX_SPEAKERS, Role, Settings};
 use crate::db_to_gain;
 use crate::spatial::{Diagnosis, FLOOR_DB, Field, LANES, Lanes, Survey, display_db, display_step};
 use crate::stft::Framing;
+use crate::util::vector::dot;
 
 /// Where a source that is hard left or right is heard at the usual front width, and how much farther at the greatest.
 const FRONT_DEGREES: f32 = 30.0;
@@ -92,7 +93,7 @@ impl Viewer {
     pub(super) fn meter(&mut self, speakers: &[&mut [f32]; MAX_SPEAKERS]) {
         if self.samples_to_meter > 0 {
             for (energy, speaker) in self.energies.iter_mut().zip(speakers) {
-                *energy += speaker.iter().map(|sample| sample * sample).sum::<f32>();
+                *energy += dot(speaker, speaker);
             }
             self.metered_samples += speakers[0].len();
             self.samples_to_meter = self.samples_to_meter.saturating_sub(speakers[0].len());

@@ -61,15 +61,32 @@ struct SourceReport {
 
 pub(crate) fn run(mut args: Args) -> Result<()> {
     let places = args.given_places()?;
-    let places_sources =
-        |flag: &str| ["preset", "sources"].contains(&flag) || flag.ends_with("-position") || flag.ends_with("-delay");
-    let are_placed = !places.is_empty() || args.render.given_flags().any(places_sources);
-    args.render.settings.place_sources(&places);
-    for source in 0..MAX_SOURCES {
-        let is_moved = args.render.given_flags().any(|flag| flag == format!("source-{}-new-pan", source + 1));
-        args.render.settings.sources[source].moved |= is_moved;
+    let flags: Vec<String> = args.render.given_flags().map(str::to_owned).collect();
+    let was_given = |name: &str| flags.iter().any(|flag| flag == name);
+    let are_placed = !places.is_empty()
+        || was_given("preset")
+        || flags.iter().any(|flag| flag.ends_with("-position") || flag.ends_with("-delay"));
+    let settings = &mut args.render.settings;
+    let most_sources = if was_given("sources") { settings.source_count } else { MAX_SOURCES };
+    settings.place_sources(&places);
+    for (number, source) in (1..).zip(&mut settings.sources) {
+        source.moved |= was_given(&format!("source-{number}-new-pan")) && !was_given(&format!("source-{number}-move"));
     }
-    args.render.each_file_in_parts(|job| demix(job, args.render.settings, args.detect || !are_placed, args.json))
+    let is_named = |number: &usize| flags.iter().any(|flag| flag.starts_with(&format!("source-{number}-")));
+    let plan = Plan {
+        sources_to_find: (args.detect || !are_placed).then_some(most_sources),
+        last_source_named: (1..=MAX_SOURCES).rfind(is_named).unwrap_or(0),
+        json: args.json,
+    };
+    args.render.each_file_in_parts(|job| demix(job, args.render.settings, &plan))
+}
+
+/// What the flags ask for beyond the settings.
+struct Plan {
+    /// At most this many, unless the sources are placed by hand.
+    sources_to_find: Option<usize>,
+    last_source_named: usize,
+    json: bool,
 }
 
 impl Args {
@@ -86,23 +103,26 @@ impl Args {
             places.len(),
             self.delay.len()
         );
-        places.iter_mut().zip(&self.delay).for_each(|(place, &delay_ms)| place.delay_ms = delay_ms);
+        for (index, (place, source)) in places.iter_mut().zip(&self.render.settings.sources).enumerate() {
+            place.delay_ms = self.delay.get(index).copied().unwrap_or(source.delay_ms);
+        }
         Ok(places)
     }
 }
 
-fn demix(job: Job<'_, Settings>, mut settings: Settings, finds_sources: bool, json: bool) -> Result<()> {
+fn demix(job: Job<'_, Settings>, mut settings: Settings, plan: &Plan) -> Result<()> {
     ensure!(job.format().channels() != 1, "it is mono, and sources are told apart by how two channels differ");
     let mut detector = Detector::new(job.format())?;
-    let frames = if finds_sources { u64::MAX } else { job.format().samples_in(CHECK_SECONDS) as u64 };
+    let frames = if plan.sources_to_find.is_some() { u64::MAX } else { job.format().samples_in(CHECK_SECONDS) as u64 };
     job.scan(0..frames, |block| detector.listen(block))?;
-    if finds_sources {
-        place_sources(&job, &detector.detection(), &mut settings)?;
-    } else {
-        explain_limits(&job, detector.detection().diagnosis, &settings);
+    match plan.sources_to_find {
+        Some(most) => place_sources(&job, &detector.strongest(most), &mut settings)?,
+        None => explain_limits(&job, detector.detection().diagnosis, &settings),
     }
 
     let sources = settings.active_sources();
+    let (named, count) = (plan.last_source_named, sources.len());
+    ensure!(named <= count, "a flag is for source {named}, but there are only {count} sources: list them with --pan");
     let stem = |number: usize| Part { label: format!("source-{number}"), channels: vec![2 * number, 2 * number + 1] };
     let mut parts: Vec<Part> = (1..=sources.len()).map(stem).collect();
     if !settings.changes_nothing() {
@@ -112,7 +132,7 @@ fn demix(job: Job<'_, Settings>, mut settings: Settings, finds_sources: bool, js
     let mut splitter = StemSplitter::new(job.format(), job.latency(), &settings)?;
     let paths = job.render_parts(&mut splitter, &parts)?;
     let files: Vec<String> = paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
-    console::print(if json { json_report(input, sources, &files)? } else { plain_report(sources, &files) })
+    console::print(if plan.json { json_report(input, sources, &files)? } else { plain_report(sources, &files) })
 }
 
 fn place_sources(job: &Job<'_, Settings>, detection: &Detection, settings: &mut Settings) -> Result<()> {

@@ -65,6 +65,11 @@ impl Detector {
 
     /// Weighs the evidence so far. This allocates and takes some milliseconds: keep it off the audio thread.
     pub fn detection(&self) -> Detection {
+        self.strongest(MAX_SOURCES)
+    }
+
+    /// As [`detection`](Self::detection), keeping only the strongest `most` sources, and no fewer than two.
+    pub fn strongest(&self, most: usize) -> Detection {
         let overall = self.evidence.survey.diagnosis();
         if !matches!(overall, Diagnosis::Panned | Diagnosis::SpacedMicrophones) {
             return Detection { diagnosis: overall, places: ArrayVec::new() };
@@ -87,6 +92,7 @@ impl Detector {
             _ if has_delays => Diagnosis::SpacedMicrophones,
             _ => Diagnosis::Panned,
         };
+        places.truncate(most.max(2));
         // A lead of 1 ms pulls a source about as far to one side as a pan control can.
         let heard_at = |place: &Place| place.pan - 100.0 * place.delay_ms;
         places.sort_by(|a, b| heard_at(a).total_cmp(&heard_at(b)));

@@ -4,9 +4,12 @@ use super::remix::Remix;
 use super::view::Viewer;
 use super::{MAX_SOURCES, Settings, View};
 use crate::settings::Settings as _;
-use crate::spatial::{DryPath, SLICE_LEN, both_channels};
-use crate::stft::{Framing, Pacing, Stft, Window};
+use crate::spatial::{DryPath, SLICE_LEN, both_channels, framing};
+use crate::stft::Stft;
 use crate::{Effect, Error, Format, Latency};
+
+/// Each halving of this costs about 0.6 dB of separation.
+const LIVE_SECONDS: f32 = 0.012;
 
 /// Stereo to stereo: the remix. With nothing changed it is the input, bit for bit. Mono counts as two equal channels.
 pub type Demixer = Splitter<0>;
@@ -23,22 +26,12 @@ pub struct Splitter<const STEMS: usize> {
     viewer: Viewer,
 }
 
-fn framing(format: Format, latency: Latency) -> Result<Framing, Error> {
-    let rate_hz = format.sample_rate_hz();
-    match latency {
-        Latency::Studio => {
-            Ok(Framing::symmetric(rate_hz, 0.072, 2)?.with_window(Window::Sine).with_pacing(Pacing::Spread))
-        }
-        Latency::Live => Framing::low_latency(rate_hz, 0.048, 0.012),
-    }
-}
-
 impl<const STEMS: usize> Effect for Splitter<STEMS> {
     type Settings = Settings;
     type View = View;
 
     fn new(format: Format, latency: Latency, settings: &Settings) -> Result<Self, Error> {
-        let framing = framing(format, latency)?;
+        let framing = framing(format, latency, LIVE_SECONDS)?;
         let remix = Remix::new(&framing, &settings.clamped());
         Ok(Self {
             dry: DryPath::new(format, framing.latency_samples())?,

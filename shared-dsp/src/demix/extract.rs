@@ -7,27 +7,27 @@ use super::settings::RANGE_HZ;
 use super::{MAX_SOURCES, Method, Settings, Source};
 use crate::spatial::{Context, Field, Filter, Grid, Lanes, Place, Separator, Tuning, one_by_one};
 
-/// Fitted to mixes of three to five talkers or instruments, dry and reverberant, for the least distortion.
+/// Fitted to mixes of two to five talkers or instruments, dry and reverberant, for the least distortion.
 const TUNING: Tuning = Tuning {
-    lasting_seconds: 0.74,
+    lasting_seconds: 0.8,
     rounds: [
         Context {
-            neighbour_weight: 2.39,
-            recent_weight: 3.94,
-            band_reach: 0.14,
-            local_exponent: 0.69,
+            neighbour_weight: 2.46,
+            recent_weight: 5.29,
+            band_reach: 0.2,
+            local_exponent: 0.73,
             lasting_exponent: 0.18,
-            band_exponent: 0.32,
-            diffuse_bias: -1.79,
+            band_exponent: 0.3,
+            diffuse_bias: 0.24,
         },
         Context {
-            neighbour_weight: 0.3,
-            recent_weight: 0.19,
-            band_reach: 0.81,
-            local_exponent: 0.78,
-            lasting_exponent: 0.1,
-            band_exponent: 1.07,
-            diffuse_bias: -5.67,
+            neighbour_weight: 0.16,
+            recent_weight: 0.18,
+            band_reach: 0.88,
+            local_exponent: 0.71,
+            lasting_exponent: 0.12,
+            band_exponent: 1.04,
+            diffuse_bias: 2.91,
         },
     ],
 };
@@ -141,10 +141,12 @@ impl Extractor {
     /// Pools what was found at each place, and gives each source there the part in its range.
     #[inline(always)]
     fn keep_to_ranges(&self, block: usize, filters: &mut [Filter]) {
+        // A window gives each source at a place all of it already.
+        let splits_ties = !matches!(self.method, Method::Rectangular | Method::Gaussian);
         let mut claimed = [Lanes::ZERO; MAX_SOURCES];
         for (index, claim) in self.sources.iter().enumerate() {
             claimed[claim.owner] += claim.coverage(self.octaves[block]);
-            if claim.owner != index {
+            if claim.owner != index && splits_ties {
                 filters[claim.owner] = filters[claim.owner] + filters[index];
             }
         }

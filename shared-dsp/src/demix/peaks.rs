@@ -140,7 +140,12 @@ fn refine_delay(rough_ms: f32, sightings: &[Sighting]) -> f32 {
 fn pan_votes(sightings: &[Sighting]) -> Vec<f32> {
     let mut votes = vec![0.0; (200.0 / PAN_STEP) as usize + 1];
     for cell in sightings {
-        vote(&mut votes, (cell.pan + 100.0) / PAN_STEP, 2.0 * cell.pan_error / PAN_STEP, cell.weight / cell.pan_error.powi(3));
+        vote(
+            &mut votes,
+            (cell.pan + 100.0) / PAN_STEP,
+            2.0 * cell.pan_error / PAN_STEP,
+            cell.weight / cell.pan_error.powi(3),
+        );
     }
     votes
 }

@@ -86,7 +86,11 @@ fn measure(field: &mut Field, left: &[Complex32], right: &[Complex32]) {
 
 #[multiversion(targets = "simd")]
 fn render(field: &Field, block: usize, blend: &Blend, spectrum: &mut [Complex32]) {
-        let block = &field.grid.blocks()[block];
-        let (left, right) = (&field.layers[0][block.layers.clone()], &field.layers[1][block.layers.clone()]);
-        block.write(spectrum, #[inline(always)] |layer| blend.from_left * left[layer] + blend.from_right * right[layer]);
+    let block = &field.grid.blocks()[block];
+    let (left, right) = (&field.layers[0][block.layers.clone()], &field.layers[1][block.layers.clone()]);
+    block.write(
+        spectrum,
+        #[inline(always)]
+        |layer| blend.from_left * left[layer] + blend.from_right * right[layer],
+    );
 }

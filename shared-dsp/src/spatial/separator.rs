@@ -243,8 +243,8 @@ fn weigh(parts: &mut [Part], count: usize, bands: &mut [Lanes], context: &Contex
         let [below, here, above] = [block.saturating_sub(1), block, last_block.min(block + 1)].map(|at| at * count);
         let mut sum = Lanes::ZERO;
         for index in one_by_one(0..count) {
-            let power_in = |at: usize| if at == here { Lanes::ZERO } else { parts[at + index].power };
-            let neighbours = parts[here + index].power.neighbours(power_in(below), power_in(above));
+            let power_in = |at: usize| if at == here { &Lanes::ZERO } else { &parts[at + index].power };
+            let neighbours = parts[here + index].power.neighbours(*power_in(below), *power_in(above));
             let part = &mut parts[here + index];
             let local = part.power + neighbours * context.neighbour_weight + part.recent_power * context.recent_weight;
             let logarithm = (local + LEAST_POWER).rough_log2() * context.local_exponent
@@ -265,7 +265,8 @@ fn measure_bands(parts: &[Part], count: usize, bands: &mut [Lanes], reach: f32) 
     for (band, parts) in bands.iter_mut().zip(parts.chunks_exact(count)) {
         *band = Lanes::ZERO;
         for (amplitude, part) in one_by_one(band.0.iter_mut().zip(parts)) {
-            *amplitude = part.power.sqrt().sum();
+            // Hidden, or the roots would be taken four at a time to suit the sum.
+            *amplitude = std::hint::black_box(part.power.sqrt()).sum();
         }
     }
     let carry = |previous: Lanes, band: &mut Lanes| {

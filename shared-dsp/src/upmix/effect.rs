@@ -12,10 +12,12 @@ use super::tap::Tap;
 use super::view::Viewer;
 use super::{MAX_SPEAKERS, Role, Settings, View};
 use crate::settings::Settings as _;
-use crate::spatial::{DryPath, SLICE_LEN, both_channels};
-use crate::stft::{Framing, Pacing, Stft, Window};
+use crate::spatial::{DryPath, SLICE_LEN, both_channels, framing};
+use crate::stft::Stft;
 use crate::{Effect, Error, Format, Latency, Ramp, db_to_gain};
 
+/// Shorter than the demixer's, since what the loudspeakers get wrong cancels between them.
+const LIVE_SECONDS: f32 = 0.005;
 /// Playback raises the LFE channel by this much (ITU-R BS.775).
 const LFE_PLAYBACK_DB: f32 = 10.0;
 
@@ -41,13 +43,7 @@ impl Effect for Upmixer {
     type View = View;
 
     fn new(format: Format, latency: Latency, settings: &Settings) -> Result<Self, Error> {
-        let rate_hz = format.sample_rate_hz();
-        let framing = match latency {
-            Latency::Studio => {
-                Framing::symmetric(rate_hz, 0.064, 2)?.with_window(Window::Sine).with_pacing(Pacing::Spread)
-            }
-            Latency::Live => Framing::low_latency(rate_hz, 0.048, 0.005)?,
-        };
+        let framing = framing(format, latency, LIVE_SECONDS)?;
         let steering = Steering::new(&framing, settings);
         let mut upmixer = Self {
             format,

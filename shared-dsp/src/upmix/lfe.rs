@@ -65,7 +65,8 @@ fn low_pass(sections: &mut [[f32; 2]; 2], warp: f32, mut sample: f32) -> f32 {
         let [band, low] = *section;
         let drive = sample - low;
         // In this order each sample waits on only three operations of the last.
-        *section = [(scale - 1.0) * band + scale * warp * drive, (low + scale * warp * band) + scale * warp * warp * drive];
+        *section =
+            [(scale - 1.0) * band + scale * warp * drive, (low + scale * warp * band) + scale * warp * warp * drive];
         sample = 0.5 * (low + section[1]);
     }
     sample

@@ -1,8 +1,8 @@
 //! A multichannel Wiener filter over a local covariance model.
 //!
-//! Each cell's covariance is modelled as a sum of parts: one of rank one for each place, and one diffuse (Duong,
-//! Vincent and Gribonval, "Under-determined reverberant audio source separation using a full-rank spatial covariance
-//! model"). Two channels can split a cell between any two places, so all that has to be found is each part's share.
+//! Each cell's covariance is modelled as a sum of parts: one of rank one for each place, and one diffuse. Two channels
+//! can split a cell between any two places, so all that has to be found is each part's share.
+//!
 //! One cell cannot tell, but the cells around it can: a source that is loud in the neighbouring cells, in the whole
 //! band, a moment ago and in the long run is likely to be loud here too. So a frame takes two rounds:
 //!

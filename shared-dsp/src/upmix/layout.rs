@@ -1,4 +1,4 @@
-//! Loudspeaker layouts, after ITU-R BS.775 and BS.2051.
+//! Loudspeaker layouts and their channels.
 
 use crate::settings::Choice;
 

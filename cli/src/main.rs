@@ -10,7 +10,7 @@ mod render;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 /// Denoise, add virtual bass to, demix, upmix and compare audio files.
 #[derive(Parser)]
@@ -21,7 +21,8 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let Cli { command } = Cli::parse();
+    // Unlike `Cli::parse`, this does not bury a bad preset's message under the usage.
+    let Cli { command } = Cli::from_arg_matches(&Cli::command().get_matches()).unwrap_or_else(|error| error.exit());
     match interrupt::watch().context("cannot watch for interrupts").and_then(|()| command.run()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

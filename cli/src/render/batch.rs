@@ -110,7 +110,8 @@ impl<S: Settings> clap::Args for Render<S> {
 impl<S: Settings> FromArgMatches for Render<S> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let options = Options::from_arg_matches(matches)?;
-        let refusal = |error| clap::Error::raw(ErrorKind::InvalidValue, console::printable(&format!("{error:#}")));
+        let refusal =
+            |error| clap::Error::raw(ErrorKind::InvalidValue, console::printable(&format!("{error:#}")) + "\n");
         let preset = options.preset.as_deref().map(presets::load::<S>).transpose().map_err(refusal)?;
         let (mut settings, preset_file) = preset.unwrap_or_default();
         let given_controls = controls::apply(matches, &mut settings);

@@ -20,6 +20,8 @@ use crate::{Broadcast, Error, SampleFormat, Speakers, Spec};
 
 /// A longer jump in time is more likely a damaged time stamp, or a stream that was joined midway, than lost audio.
 const MAX_GAP_FRAMES: u64 = 1 << 19;
+/// With this much undecodable in a row the audio is taken to have ended, since an index can promise billions of packets.
+const MAX_BAD_RUN_FRAMES: u64 = 1 << 22;
 /// After this many packets without one that decodes, the file only happened to look like audio.
 const MAX_BAD_FIRST_PACKETS: usize = 32;
 
@@ -34,6 +36,7 @@ pub(super) struct Packets {
     ration: Ration,
     /// When the next packet is due.
     due: Option<i64>,
+    bad_run_frames: u64,
     planes: Vec<Vec<f32>>,
 }
 
@@ -47,8 +50,18 @@ impl Packets {
             .map_err(|error| explain(error, &ration))?;
         let (track, decoder) = audio_track(format.as_ref())?;
         let (spec, planes) = (Spec::new(0, 0), Vec::new());
-        let mut packets =
-            Self { format, track, spec, lost_frames: 0, ended_early: false, decoder, ration, due: None, planes };
+        let mut packets = Self {
+            format,
+            track,
+            spec,
+            lost_frames: 0,
+            ended_early: false,
+            decoder,
+            ration,
+            due: None,
+            bad_run_frames: 0,
+            planes,
+        };
         packets.decode_first()?;
         Ok(packets)
     }
@@ -68,9 +81,15 @@ impl Packets {
             }
             Ok(audio) => {
                 audio.copy_to_vecs_planar(&mut self.planes);
+                self.bad_run_frames = 0;
                 gap
             }
+            Err(_) if self.bad_run_frames > MAX_BAD_RUN_FRAMES => {
+                self.ended_early = true;
+                return Ok(false);
+            }
             Err(_) => {
+                self.bad_run_frames += packet.dur.get().clamp(1024, MAX_GAP_FRAMES);
                 self.planes.iter_mut().for_each(Vec::clear);
                 gap + packet.dur.get().min(MAX_GAP_FRAMES)
             }

@@ -21,6 +21,8 @@ env:
 jobs:
   check:
     runs-on: ubuntu-latest
+    # The checks drive the Ardour that Debian 12 ships.
+    container: rust:1.95-bookworm
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install ${{ env.RUSTUP_TOOLCHAIN }} --profile minimal --component clippy,rustfmt

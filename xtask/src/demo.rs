@@ -152,7 +152,7 @@ fn upmix(stage: &Stage, name: &str) -> Result<String> {
 
 /// The plugin's figures are in its editor, so they come from the same meter in the library.
 fn meter(stage: &Stage, name: &str) -> Result<String> {
-    let test = stage.mix_with(|seed| signal::white_noise(RATE_HZ, SECONDS, 0.0005, seed));
+    let test = stage.mix_with(|seed| signal::white_noise(RATE_HZ, SECONDS, 0.0002, seed));
     let after = stage.start(name, &[])?.bounce(&[&test[..], &stage.mix].concat())?;
     stage.write(name, "before", &test)?;
     stage.write(name, "after", &after)?;

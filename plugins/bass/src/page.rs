@@ -31,12 +31,6 @@ impl Page for BassPage {
 
         let mut notes = scene.view.notes().to_vec();
         notes.sort_by(|a, b| b.fundamental.level_db.total_cmp(&a.fundamental.level_db));
-        // The second harmonic of a low note is a tone under the cutoff too, but no note of its own.
-        let loudest_hz = notes.first().map_or(0.0, |note| note.fundamental.hz);
-        notes.retain(|note| {
-            let ratio = note.fundamental.hz / loudest_hz;
-            ratio < 1.5 || (ratio / ratio.round() - 1.0).abs() > 0.03
-        });
         notes.truncate(2);
         for (rank, note) in notes.iter().enumerate() {
             mark_note(ui, &plot, note, rank == 0);

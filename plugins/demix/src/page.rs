@@ -151,7 +151,7 @@ fn strip(ui: &mut Ui, area: Rect, scene: &mut Scene<'_, DemixPage>, source: usiz
         widgets::bar(ui, controls, &id(source, "gain"), "Gain");
         widgets::bar(ui, controls, &id(source, "position"), label("Position", "At"));
         ui.horizontal(|ui| {
-            widgets::switch(ui, controls, &id(source, "move"), "Move");
+            widgets::switch(ui, controls, &id(source, "move"), label("Move", "To"));
             widgets::bar(ui, controls, &id(source, "new-pan"), label("to", ""));
         });
     });

@@ -32,8 +32,8 @@ pub(crate) struct AudioPath<P: Product> {
     /// Nothing has played since the last reset, so changes need no glide.
     is_fresh: bool,
     inputs: Vec<[f32; PIECE_LEN]>,
-    /// For those of the effect's outputs that the host has no channel for.
-    dropped_outputs: Vec<[f32; PIECE_LEN]>,
+    /// Effects may read back what they wrote, and Ardour gives all the outputs that it has no use for one buffer.
+    outputs: Vec<[f32; PIECE_LEN]>,
     view_sender: ViewSender<ViewOf<P>>,
 }
 
@@ -48,10 +48,8 @@ impl<P: Product> AudioPath<P> {
             let samples = effects.get(latency).latency_samples();
             shown_ms.store(1000.0 * samples as f32 / format.sample_rate_hz() as f32, Relaxed);
         }
-        monitor.sample_rate_hz.store(format.sample_rate_hz(), Relaxed);
         monitor.input.channels.store(format.channels(), Relaxed);
         monitor.output.channels.store(main_outputs, Relaxed);
-        monitor.repaint.request_repaint();
         Ok(Self {
             shared: shared.clone(),
             companion: Companion::new(link, format, &mut effects, &monitor.repaint),
@@ -59,7 +57,7 @@ impl<P: Product> AudioPath<P> {
             mode_fade: Ramp::new(format, 1.0),
             is_fresh: true,
             inputs: vec![[0.0; PIECE_LEN]; format.channels()],
-            dropped_outputs: vec![[0.0; PIECE_LEN]; effects.current().output_channels()],
+            outputs: vec![[0.0; PIECE_LEN]; effects.current().output_channels()],
             view_sender: ViewSender::new(format),
             effects,
             bypasses,
@@ -155,15 +153,13 @@ impl<P: Product> AudioPath<P> {
             fade(&mut self.mode_fade, &mut input);
         }
 
-        let effect = self.effects.current();
-        let dropped = self.dropped_outputs.iter_mut().map(|output| &mut output[..len]);
-        let mut output: Channels<_> =
-            channels.iter_mut().map(|channel| &mut **channel).chain(dropped).take(effect.output_channels()).collect();
-        effect.process(&input.iter().map(|channel| &**channel).collect::<Channels<_>>(), &mut output);
+        let mut output: Channels<_> = self.outputs.iter_mut().map(|output| &mut output[..len]).collect();
+        self.effects.current().process(&input.iter().map(|channel| &**channel).collect::<Channels<_>>(), &mut output);
         self.bypasses.current().process(&mut input, &mut output);
         if is_leaving {
             fade(&mut self.mode_fade, &mut output);
         }
+        channels.iter_mut().zip(&output).for_each(|(channel, output)| channel.copy_from_slice(output));
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
 use atomic_float::AtomicF32;
 use nice_plug_egui::RepaintNotifier;
-use shared_dsp::{Effect, Format};
+use shared_dsp::{Effect, Error, Format};
 
 use crate::Mailbox;
 
@@ -51,6 +51,11 @@ pub(crate) struct Monitor<V: Default> {
 }
 
 impl<V: Default> Monitor<V> {
+    /// Why the plugin is passing its input untouched, if the host's rate is to blame.
+    pub(crate) fn rate_error(&self) -> Option<Error> {
+        Format::new(Some(self.sample_rate_hz.load(Relaxed)).filter(|&rate_hz| rate_hz > 0)?, 1).err()
+    }
+
     pub(crate) fn format(&self) -> Option<Format> {
         Format::new(self.sample_rate_hz.load(Relaxed), self.input.channels.load(Relaxed)).ok()
     }

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroU32;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::{
     ActivateContext, AsyncExecutor, AudioIOLayout, AuxiliaryBuffers, Buffer, BufferConfig, ClapFeature, ClapPlugin,
@@ -17,7 +18,7 @@ use crate::state::{self, Shared};
 /// One instance of a product in a host.
 pub struct Plugin<P: Product> {
     shared: Arc<Shared<P>>,
-    /// Present while the plugin is active.
+    /// Present while the plugin is active at a supported rate.
     audio: Option<AudioPath<P>>,
     has_asked_for_restart: bool,
 }
@@ -62,13 +63,16 @@ impl<P: Product> nice_plug::prelude::Plugin for Plugin<P> {
     ) -> bool {
         self.deactivate();
         let count = |channels: Option<NonZeroU32>| channels.map_or(0, NonZeroU32::get) as usize;
-        let built = Format::new(config.sample_rate.round() as u32, count(layout.main_input_channels))
-            .and_then(|format| AudioPath::new(&self.shared, format, count(layout.main_output_channels)));
-        match built {
-            Ok(audio) => context.set_latency_samples(self.audio.insert(audio).latency_samples()),
-            Err(error) => nice_plug::nice_error!("{} cannot start: {error}", P::NAME),
-        }
-        self.audio.is_some()
+        let rate_hz = config.sample_rate.round() as u32;
+        self.shared.monitor.sample_rate_hz.store(rate_hz, Relaxed);
+        self.shared.monitor.repaint.request_repaint();
+        // At a rate that we cannot serve the input passes, and the editor says why. To refuse would mute the track.
+        self.audio = Format::new(rate_hz, count(layout.main_input_channels))
+            .and_then(|format| AudioPath::new(&self.shared, format, count(layout.main_output_channels)))
+            .inspect_err(|error| nice_plug::nice_warn!("{} passes audio untouched: {error}", P::NAME))
+            .ok();
+        context.set_latency_samples(self.audio.as_mut().map_or(0, AudioPath::latency_samples));
+        true
     }
 
     fn reset(&mut self) {

@@ -90,6 +90,7 @@ impl<P: Product> Rig<P> {
         let shared = Arc::new(Shared::<P>::default());
         let [inputs, outputs] = Self::main_channels();
         let format = Format::new(Self::SAMPLE_RATE_HZ, inputs).expect("a supported layout");
+        shared.monitor.sample_rate_hz.store(Self::SAMPLE_RATE_HZ, Relaxed);
         let audio = AudioPath::new(&shared, format, outputs).expect("a supported format");
         let parameters = shared.parameters.clone();
         let host = Arc::new(PretendHost { parameters, edits: Mutex::default(), is_stopped: false.into() });

@@ -42,10 +42,10 @@ fn save<P: Product>(rig: &mut Rig<P>, path: PathBuf) {
 }
 
 /// Four players across the stage, in a hall.
-fn ensemble(seconds: f32) -> Vec<Vec<f32>> {
+fn ensemble(seconds: f32, hall_rms: f32) -> Vec<Vec<f32>> {
     let mut mix = signal::panned(&signal::quartet(RATE_HZ, seconds), &[-62.0, -18.0, 14.0, 70.0]);
     for (seed, channel) in (0..).zip(&mut mix) {
-        *channel = signal::sum(&[channel, &signal::pink_noise(RATE_HZ, seconds, 0.004, seed)]);
+        *channel = signal::sum(&[channel, &signal::pink_noise(RATE_HZ, seconds, hall_rms, seed)]);
     }
     mix
 }
@@ -72,7 +72,7 @@ fn denoise(rig: &mut Rig<basilar_denoise::Denoise>) {
 
 fn demix(rig: &mut Rig<basilar_demix::Demix>) {
     rig.harness.get_by_label("Detect").click_accesskit();
-    rig.play(&ensemble(7.0), &[]);
+    rig.play(&ensemble(7.0, 0.004), &[]);
     let changes = [("source-2-gain", 4.0), ("source-3-low", 120.0), ("source-3-high", 9000.0), ("source-4-move", 1.0)];
     for (id, value) in changes.into_iter().chain([("source-4-new-pan", 94.0)]) {
         rig.automate(id, value);
@@ -111,9 +111,9 @@ fn main() {
     studio.shoot::<basilar_demix::DemixStems>("demix-stems", |rig| {
         rig.automate("sources", 6.0);
         rig.automate("source-5-mute", 1.0);
-        rig.play(&ensemble(2.0), &[]);
+        rig.play(&ensemble(2.0, 0.004), &[]);
     });
-    studio.shoot::<basilar_upmix::Upmix>("upmix", |rig| drop(rig.play(&ensemble(3.0), &[])));
-    studio.shoot::<basilar_upmix::Upmix71>("upmix-7-1", |rig| drop(rig.play(&ensemble(3.0), &[])));
+    studio.shoot::<basilar_upmix::Upmix>("upmix", |rig| drop(rig.play(&ensemble(3.0, 0.025), &[])));
+    studio.shoot::<basilar_upmix::Upmix71>("upmix-7-1", |rig| drop(rig.play(&ensemble(3.0, 0.025), &[])));
     studio.shoot("meter", meter);
 }

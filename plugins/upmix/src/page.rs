@@ -35,6 +35,7 @@ impl Page for UpmixPage {
 
     fn deck(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>) {
         let controls = &mut *scene.controls;
+        ui.spacing_mut().item_spacing.x = 10.0;
         widgets::big_knob(ui, controls, "surround-level", "Surround Level");
         widgets::knob(ui, controls, "centre-width", "Centre Width");
         widgets::knob(ui, controls, "centre-level", "Centre Level");

@@ -221,6 +221,11 @@ impl Controls {
             Some(Pending { value, host_value: parameter.value(), edited_at_seconds: self.now_seconds });
         // SAFETY: as above.
         unsafe { host.raw_set_parameter_normalized(parameter.pointer(), parameter.normalized(value)) };
+        // Ardour ignores a VST3 parameter that cannot be automated, so the edit would never come back to the plugin.
+        if parameter.id == LATENCY {
+            // SAFETY: as above. It is one atomic store, which the audio thread may meet at any time.
+            unsafe { parameter.pointer()._internal_set_normalized_value(parameter.normalized(value)) };
+        }
     }
 
     fn end_gesture(&mut self) {

@@ -131,7 +131,10 @@ impl<P: Product> Editor<P> {
             format: monitor.format(),
             main_outputs: P::LAYOUTS[0].main_output_channels.map_or(0, |channels| channels.get() as usize),
         };
-        place(ui, picture, down, |ui| self.page.picture(ui, &mut scene));
+        place(ui, picture, down, |ui| match monitor.rate_error() {
+            Some(error) => widgets::explanation(ui, picture, &format!("The audio passes untouched, since {error}.")),
+            None => self.page.picture(ui, &mut scene),
+        });
         widgets::deck(ui, deck.shrink2(vec2(16.0, 8.0)), |ui| self.page.deck(ui, &mut scene));
         if drawer_is_open {
             ui.painter().rect_filled(drawer, 0.0, theme::DECK);

@@ -1,7 +1,7 @@
 //! The habits that all editors share, tried on the denoiser. Reduction runs from 0 to 40 dB and starts at 12.
 
 use basilar_denoise::Denoise;
-use basilar_testing::measure::{peak, sharpest_edge};
+use basilar_testing::measure::{error_db, peak, sharpest_edge};
 use basilar_testing::signal;
 use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, PointerButton, TouchPhase, vec2};
 
@@ -151,17 +151,22 @@ fn the_clip_light_stays_on_until_it_is_clicked() {
 }
 
 #[test]
-fn a_change_of_latency_during_playback_does_not_click() {
+fn a_change_of_latency_needs_no_help_from_the_host_and_does_not_click() {
     let mut user = User::<Denoise>::new();
+    user.automate("reduction", 0.0);
+    user.stop_transport();
     let mut tone = signal::sine(RATE_HZ, 0.4, 105.0, 0.5);
     tone.rotate_left(100);
     let clip = [tone.clone(), tone];
     user.play(&clip, &[]);
     let mut output = user.play(&clip, &[]).remove(0);
+    let studio = output.clone();
     for mode in ["Live", "Studio"] {
         user.click(mode);
         output.extend(user.play(&clip, &[]).remove(0));
-        assert!(peak(&output[output.len() - 2000..]) > 0.1);
+        let (ending, studio_ending) = (&output[output.len() - 2000..], &studio[studio.len() - 2000..]);
+        assert!(peak(ending) > 0.4);
+        assert_eq!(error_db(ending, studio_ending) < -60.0, mode == "Studio", "the delay in {mode}");
     }
     assert!(sharpest_edge(&output) < 0.005, "{}", sharpest_edge(&output));
 }

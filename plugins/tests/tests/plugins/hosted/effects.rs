@@ -187,8 +187,12 @@ fn the_layout_may_change_between_activations() {
 }
 
 #[test]
-fn an_unsupported_rate_is_refused() {
-    assert!(load("Denoise", &[]).activate(4_000).is_err());
+fn at_an_unsupported_rate_the_input_passes() {
+    let (mut plugin, clip) = (start("Upmix", &[]), tones());
+    plugin.activate(384_000).unwrap();
+    assert_eq!(plugin.latency_samples().unwrap(), 0);
+    let output = plugin.play(&clip, &[512]).unwrap();
+    assert!(output[..2] == clip && peak(&output[2..].concat()) == 0.0);
 }
 
 #[test]

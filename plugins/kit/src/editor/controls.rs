@@ -160,7 +160,8 @@ impl Controls {
     /// Takes up a new window's host, or lets go of it, closing any gesture that the window left open.
     pub(super) fn connect(&mut self, host: Option<GuiContext>) {
         self.end_gesture();
-        self.pending.fill(None);
+        // Each window has a clock of its own.
+        self.pending.iter_mut().flatten().for_each(|pending| pending.edited_at_seconds = f64::NEG_INFINITY);
         self.typing = None;
         self.host = host;
     }

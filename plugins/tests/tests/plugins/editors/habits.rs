@@ -140,6 +140,25 @@ fn closing_the_window_ends_a_drag() {
 }
 
 #[test]
+fn two_editors_work_apart_at_any_zoom_and_close_in_either_order() {
+    for closed_first in 0..2 {
+        let mut users = [User::<Denoise>::new(), User::new()];
+        users[1].click("Zoom");
+        users[1].click("200 %");
+        assert_eq!(users.each_ref().map(|user| user.harness.ctx.zoom_factor()), [1.0, 2.0]);
+        // A host enlarges the window to match.
+        users[1].harness.set_size(vec2(1000.0, 640.0));
+        users[closed_first].close();
+        let open = &mut users[1 - closed_first];
+        open.pause();
+        open.type_into("Reduction", "20");
+        open.press(Modifiers::NONE, Key::Enter);
+        assert_eq!(open.settings().reduction_db, 20.0);
+        assert_eq!(users[closed_first].settings().reduction_db, 12.0);
+    }
+}
+
+#[test]
 fn the_clip_light_stays_on_until_it_is_clicked() {
     let mut user = User::<Denoise>::new();
     user.automate("output-gain", 24.0);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use anyhow::{Context, Result, ensure};
 use shared_dsp::denoise::{DenoiseSettings, Denoiser, NoiseProfile};
@@ -45,27 +46,28 @@ pub(crate) fn run(mut args: Args) -> Result<()> {
         ensure!(has_one_profile, "--learn makes a profile for each input, so --save-profile takes only one input");
         args.render.guard.check(path)?;
     }
-    let save = |profile: &NoiseProfile| match &args.save_profile {
-        Some(path) => args.render.guard.save(path, profile.to_text().as_bytes()),
-        None => Ok(()),
-    };
     let common = args.noise.as_deref().map(learn_file).or_else(|| args.profile.as_deref().map(load)).transpose()?;
-    common.iter().try_for_each(save)?;
+    let learned = OnceLock::new();
     args.render.each_file(|job| {
         let mut denoiser = job.effect::<Denoiser>()?;
         if let Some(seconds) = &args.learn {
             let profile = learn_part(&job, seconds)?;
-            save(&profile)?;
             denoiser.set_profile(&profile);
+            learned.get_or_init(|| profile);
         } else if let Some(profile) = &common {
-            let (learned, channels) = (profile.channels(), job.format().channels());
-            if learned != channels && learned > 1 && channels > 1 {
-                job.warn(format_args!("it has {channels} channels and the noise {learned}, which are used in turn"));
+            let (noises, channels) = (profile.channels(), job.format().channels());
+            if noises != channels && noises > 1 && channels > 1 {
+                job.warn(format_args!("it has {channels} channels and the noise {noises}, which are used in turn"));
             }
             denoiser.set_profile(profile);
         }
         job.render(&mut denoiser)
-    })
+    })?;
+    // Last, so that a command that fails leaves nothing behind.
+    match (&args.save_profile, common.as_ref().or(learned.get())) {
+        (Some(path), Some(profile)) => args.render.guard.save(path, profile.to_text().as_bytes()),
+        _ => Ok(()),
+    }
 }
 
 fn load(path: &Path) -> Result<NoiseProfile> {

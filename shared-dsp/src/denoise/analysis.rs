@@ -1,7 +1,8 @@
-use multiversion::multiversion;
+
 
 use super::noise::{ADVISED_SECONDS, Drift, Learner, Levels, Tracker};
 use super::projection::Projection;
+use super::spectra::{add_scaled, window_energy, write_power};
 use super::{LearnError, Mode, NoiseProfile};
 use crate::Format;
 use crate::hearing::{CriticalBands, Fit, PerBand, QUIETEST_POWER, Tonality};
@@ -111,10 +112,10 @@ impl Analysis {
         if !self.has_profile {
             let tonality = frame_tonality(channel.tonality.indices(), &self.bands.energies(&channel.power));
             channel.tracker.update(&channel.levels, &channel.power, tonality, &mut channel.noise);
-        } else if self.follows_drift {
-            channel.drift.update(&channel.levels, &channel.profile, &mut channel.noise);
         } else {
-            channel.noise.copy_from_slice(&channel.profile);
+            let correction = if self.follows_drift { channel.drift.update(&channel.levels) } else { 1.0 };
+            channel.noise.fill(0.0);
+            add_scaled(&channel.profile, correction, &mut channel.noise);
         }
         channel.project(self.projection.as_mut());
     }
@@ -148,7 +149,7 @@ impl Channel {
             tonality: Tonality::new(framing, Fit::Quadratic),
             sounding_frames: 0,
             profile: silence(framing.bins()),
-            drift: Drift::new(framing),
+            drift: Drift::new(&levels, &silence(framing.bins())),
             tracker: Tracker::new(framing, &levels),
             levels,
         }
@@ -168,7 +169,7 @@ impl Channel {
 
     fn restart_noise(&mut self, projection: Option<&mut Projection>) {
         self.levels.reset();
-        self.drift.start(&self.levels, &self.profile);
+        self.drift = Drift::new(&self.levels, &self.profile);
         self.noise.copy_from_slice(&self.profile);
         self.project(projection);
     }
@@ -187,14 +188,3 @@ fn frame_tonality(indices: &PerBand, energies: &PerBand) -> f32 {
     0.5 * (melodic + tonal_energy / energies.iter().sum::<f32>())
 }
 
-/// The mean power that white noise of variance 1 has in a bin.
-pub(super) fn window_energy(framing: &Framing) -> f32 {
-    framing.analysis_window().iter().map(|height| height * height).sum()
-}
-
-#[multiversion(targets = "simd")]
-pub(super) fn write_power(spectrum: &[Complex32], power: &mut [f32]) {
-    for (power, bin) in power.iter_mut().zip(spectrum) {
-        *power = bin.norm_sqr() + QUIETEST_POWER;
-    }
-}

@@ -3,8 +3,8 @@ use arrayvec::ArrayVec;
 use super::analysis::Analysis;
 use super::suppressor::Suppressor;
 use super::view::Viewer;
-use super::{DenoiseSettings, DenoiseView, LearnError, Method, Mode, NoiseProfile, tune};
-use crate::settings::Settings;
+use super::{DenoiseSettings, DenoiseView, LearnError, Method, Mode, NoiseProfile};
+use crate::settings::Settings as _;
 use crate::stft::{Frame, Framing, Pacing, Stft, Transform, Window};
 use crate::{Effect, Error, Format, Latency};
 
@@ -68,14 +68,14 @@ impl Effect for Denoiser {
 
     fn new(format: Format, latency: Latency, settings: &DenoiseSettings) -> Result<Self, Error> {
         let (rate_hz, channels, settings) = (format.sample_rate_hz(), format.channels(), settings.clamped());
-        let studio = Framing::symmetric(rate_hz, tune("frame", FRAME_SECONDS), 2)?
+        let studio = Framing::symmetric(rate_hz, FRAME_SECONDS, 2)?
             .with_window(Window::Sine)
             .with_pacing(Pacing::Spread);
         let framing = match latency {
             Latency::Studio => studio,
             Latency::Live => {
                 let hop_len = (LIVE_LATENCY_SECONDS * f64::from(rate_hz) / 2.0) as usize;
-                Framing::in_samples(rate_hz, studio.frame_len() / tune("ldiv", 2.0) as usize, 2 * hop_len, hop_len)?
+                Framing::in_samples(rate_hz, studio.frame_len() / 2, 2 * hop_len, hop_len)?
                     .with_window(Window::Sine)
             }
         };
@@ -102,7 +102,7 @@ impl Effect for Denoiser {
 
     fn set_settings(&mut self, settings: &DenoiseSettings) {
         self.suppressor.next_settings = settings.clamped();
-        self.analysis.follows_drift = settings.method == Method::Auto && tune("drift", 1.0) > 0.0;
+        self.analysis.follows_drift = settings.method == Method::Auto ;
     }
 
     fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]]) {

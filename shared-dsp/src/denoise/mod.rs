@@ -30,8 +30,10 @@ mod perceptual_filter;
 mod profile;
 mod projection;
 mod settings;
+mod spectra;
 mod suppressor;
 mod view;
+mod weights;
 
 pub use curve::{CURVE_POINTS, CurvePoint};
 pub use denoiser::Denoiser;
@@ -48,9 +50,4 @@ fn follow_share(step_seconds: f32, memory_seconds: f32) -> f32 {
 /// 0 at `from`, 1 at `to`, and a straight line between.
 fn ramp(value: f32, from: f32, to: f32) -> f32 {
     ((value - from) / (to - from)).clamp(0.0, 1.0)
-}
-
-#[inline(always)]
-fn tune(_name: &str, default: f32) -> f32 {
-    default
 }

@@ -2,7 +2,7 @@ use std::f32::consts::TAU;
 
 use multiversion::multiversion;
 
-use super::analysis::window_energy;
+use super::spectra::window_energy;
 use crate::hearing::QUIETEST_POWER;
 use crate::stft::{Complex32, Framing};
 use crate::util::vector::dot;
@@ -31,9 +31,9 @@ impl Projection {
         };
         let reach = (REACH_HZ / from.bin_width_hz()) as usize;
         let scale = 1.0 / (from.frame_len() as f32 * window_energy(from));
-        Self {
-            stride: from.frame_len() / to.frame_len(),
-            kernel: (0..=2 * reach).map(|tap| scale * response(tap.abs_diff(reach))).collect(),
+        let half: Vec<f32> = (0..=reach).map(|bins| scale * response(bins)).collect();
+Self { stride: from.frame_len() / to.frame_len(),
+            kernel: (0..=2 * reach).map(|tap| half[tap.abs_diff(reach)]).collect(),
             padded: vec![0.0; from.bins() + 2 * reach],
         }
     }

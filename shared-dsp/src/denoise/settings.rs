@@ -2,7 +2,7 @@ use std::sync::LazyLock;
 
 use super::{CURVE_POINTS, CurvePoint};
 use crate::Latency;
-use crate::settings::{Choice, Control, Preset, Settings, Unit};
+use crate::settings::{self, Choice, Control, Preset, Unit};
 
 pub(super) const MAX_REDUCTION_DB: f32 = 40.0;
 
@@ -65,7 +65,7 @@ impl Default for DenoiseSettings {
     }
 }
 
-impl Settings for DenoiseSettings {
+impl settings::Settings for DenoiseSettings {
     const EFFECT: &str = "denoise";
 
     fn controls() -> &'static [Control<Self>] {

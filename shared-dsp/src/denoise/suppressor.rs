@@ -1,6 +1,7 @@
 use multiversion::multiversion;
 
-use super::analysis::{Analysis, write_power};
+use super::analysis::Analysis;
+use super::spectra::{add_scaled, write_power};
 use super::auto_gain::{AutoGain, Memory, Observation};
 use super::perceptual_filter::{MAX_PASSES, band_gains};
 use super::{DenoiseSettings, Method, follow_share};
@@ -190,13 +191,6 @@ fn write_least_gains(settings: &DenoiseSettings, bin_width_hz: f32, gains: &mut 
     let reduction_db = settings.reduction_curve();
     for (bin, gain) in (0i32..).zip(gains) {
         *gain = db_to_power(-0.5 * reduction_db(bin as f32 * bin_width_hz));
-    }
-}
-
-#[multiversion(targets = "simd")]
-pub(super) fn add_scaled(values: &[f32], factor: f32, sums: &mut [f32]) {
-    for (sum, value) in sums.iter_mut().zip(values) {
-        *sum += factor * value;
     }
 }
 

@@ -3,7 +3,8 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::analysis::Analysis;
-use super::suppressor::{Suppressor, add_scaled};
+use super::spectra::add_scaled;
+use super::suppressor::Suppressor;
 use crate::hearing::{Fit, MAX_BANDS, Masking, PerBand, QUIETEST_POWER, tonality_index};
 use crate::stft::Framing;
 use crate::util::fast_math::{db_to_power, power_to_db};

@@ -36,6 +36,11 @@ impl Masking {
         &self.bands
     }
 
+    /// The spreading between those bands.
+    pub fn spreading(&self) -> &Spreading {
+        &self.spreading
+    }
+
     /// Says how tone-like the masker is in each band, from 0 to 1.
     pub fn set_tonality(&mut self, indices: &PerBand) {
         let share = |band: usize| self.to_energy[band] * db_to_power(-masking_offset_db(indices[band]));

@@ -1,6 +1,6 @@
 use super::floor::lesser;
 use super::levels::{Levels, MAX_BANDS, PerBand};
-use crate::denoise::tune;
+
 use crate::stft::Framing;
 
 /// A third of a second.
@@ -9,6 +9,11 @@ const WINDOW_FRAMES: usize = 16;
 const RUN: usize = 3;
 /// Lower bands have too few bins to tell noise from a wall of guitars.
 const LOWEST_HZ: f32 = 4000.0;
+const LEVEL_WITHIN_DB: f32 = 3.0;
+/// The variance of their levels over that of steady noise.
+const GREATEST_UNREST: f32 = 1.5;
+/// Steady noise seldom dips further under its mean.
+const ROOM_DEVIATIONS: f32 = 2.5;
 /// What was heard fades at this rate while music hides it.
 const FADE_DB_PER_SECOND: f32 = 1.0;
 const NONE_DB: f32 = -300.0;
@@ -44,12 +49,12 @@ impl Hiss {
             self.heard_db = [NONE_DB; MAX_BANDS];
             return self.heard_db;
         }
-        self.heard_db = self.heard_db.map(|db| (db - tune("fade", FADE_DB_PER_SECOND) * self.hop_seconds).max(NONE_DB));
+        self.heard_db = self.heard_db.map(|db| (db - FADE_DB_PER_SECOND * self.hop_seconds).max(NONE_DB));
         self.note_steady_runs(levels);
 
         // No hiss is louder than the quietest moment of late.
         let mut room_db = self.smoothed_db.into_iter().fold(levels.smoothed_db, lesser);
-        room_db.iter_mut().zip(&levels.bands).for_each(|(db, band)| *db += tune("hb", 2.5) * band.scatter_db);
+        room_db.iter_mut().zip(&levels.bands).for_each(|(db, band)| *db += ROOM_DEVIATIONS * band.scatter_db);
         self.heard_db = lesser(self.heard_db, room_db);
         let loudest_db = self.heard_db[..levels.bands.len()].iter().copied().fold(NONE_DB, f32::max);
         room_db.map(|db| db.min(loudest_db))
@@ -62,8 +67,8 @@ impl Hiss {
             let run = first..first + RUN;
             let unrest = run.clone().map(|band| variances[band] / levels.bands[band].frame_scatter_db.powi(2));
             let means_db = &mean_db[run.clone()];
-            let is_level = means_db.iter().all(|a| means_db.iter().all(|b| a - b < tune("flat", 3.0)));
-            if is_level && unrest.sum::<f32>() < tune("var", 1.5) * RUN as f32 {
+            let is_level = means_db.iter().all(|a| means_db.iter().all(|b| a - b < LEVEL_WITHIN_DB));
+            if is_level && unrest.sum::<f32>() < GREATEST_UNREST * RUN as f32 {
                 self.heard_db[run].copy_from_slice(means_db);
             }
         }

@@ -10,6 +10,7 @@ use crate::util::vector::sum;
 pub(super) const MAX_BANDS: usize = 36;
 pub(super) type PerBand = [f32; MAX_BANDS];
 
+const TREBLE_HZ: f32 = 6000.0;
 /// The frames in a smoothed level.
 const SMOOTHED_FRAMES: usize = 3;
 /// Overlapping windows make neighbouring bins alike: this many count as one independent value.
@@ -31,6 +32,7 @@ pub(super) struct Band {
 /// that the treble has several that can bear each other out.
 pub(in crate::denoise) struct Levels {
     pub(super) bands: Vec<Band>,
+treble_start: usize,
     /// The mean power of each band's bins, newest frame first.
     recent: [PerBand; SMOOTHED_FRAMES],
     /// Frames since the last reset.
@@ -58,8 +60,7 @@ impl Levels {
             start = end;
         }
         let zeros = [0.0; MAX_BANDS];
-        Self {
-            bands,
+        Self { treble_start: bands.partition_point(|band| band.centre_hz < TREBLE_HZ), bands,
             recent: [zeros; SMOOTHED_FRAMES],
             frames: 0,
             frame_db: zeros,
@@ -93,10 +94,14 @@ impl Levels {
         band_means(&self.bands, spectrum)
     }
 
-    /// The mean of `value` over the bands where voices and most instruments have their energy.
+    /// The mean of `value` over the bands where voices and most instruments are heard.
     pub(super) fn mean_in_midrange(&self, value: impl Fn(usize) -> f32) -> f32 {
-        let midrange = 1..self.bands.partition_point(|band| band.centre_hz < 6000.0);
-        midrange.clone().map(value).sum::<f32>() / midrange.len() as f32
+        (1..self.treble_start).map(value).sum::<f32>() / (self.treble_start - 1) as f32
+    }
+
+    /// The energy below the treble, from the mean power of each band's bins.
+    pub(super) fn energy(&self, means: &PerBand) -> f32 {
+        self.bands[..self.treble_start].iter().zip(means).map(|(band, mean)| mean * band.bins.len() as f32).sum()
     }
 }
 

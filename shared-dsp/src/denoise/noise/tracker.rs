@@ -1,11 +1,16 @@
 use super::floor::Floor;
 use super::hiss::Hiss;
 use super::levels::{Levels, MAX_BANDS, PerBand};
-use super::trust::Trust;
-use crate::denoise::{ramp, tune};
+use super::trust::{Trust, Verdict};
+use crate::denoise::ramp;
 use crate::hearing::QUIETEST_POWER;
 use crate::stft::Framing;
 use crate::util::fast_math::db_to_power;
+
+/// A band this near its floor is noise, and one twice as far above it is not.
+const NEAR_FLOOR_DB: f32 = 2.5;
+/// How much of the quiet moments the mean stands for.
+const MEMORY_SECONDS: f32 = 1.0;
 
 /// The noise of one channel with no profile: the spectrum of its quietest moments as far as that can be trusted, and
 /// any hiss in the treble.
@@ -38,12 +43,11 @@ impl Tracker {
             self.quiet_power.copy_from_slice(power);
             self.quiet_frames = [0.0; MAX_BANDS];
         }
-        let floor_db = self.floor.update(levels);
-        let verdict = self.trust.update(levels, &floor_db, tonality);
-        self.average_quiet_bands(levels, power, &floor_db, verdict.rest);
+        let Verdict { floor_db, trust } = self.trust.update(levels, &self.floor.update(levels), tonality);
+        self.average_quiet_bands(levels, power, &floor_db);
         self.hold_down_to_floor(levels, &floor_db);
 
-        let share = verdict.trust * verdict.trust * tune("over", 1.0);
+        let share = trust * trust;
         for (band, hiss_db) in levels.bands.iter().zip(self.hiss.update(levels)) {
             let hiss = db_to_power(hiss_db).max(QUIETEST_POWER);
             for (noise, quiet) in noise[band.bins.clone()].iter_mut().zip(&self.quiet_power[band.bins.clone()]) {
@@ -52,14 +56,11 @@ impl Tracker {
         }
     }
 
-    fn average_quiet_bands(&mut self, levels: &Levels, power: &[f32], floor_db: &PerBand, rest: f32) {
-        // A band may be quiet while others are not, but a pause in all of them is surer.
-        let frame_weight = tune("base", 0.3) + (1.0 - tune("base", 0.3)) * rest;
+    fn average_quiet_bands(&mut self, levels: &Levels, power: &[f32], floor_db: &PerBand) {
         for (index, (band, frames)) in levels.bands.iter().zip(&mut self.quiet_frames).enumerate() {
-            let weight =
-                frame_weight * ramp(levels.smoothed_db[index] - floor_db[index], tune("g1", 6.0), tune("g0", 3.0));
+            let weight = ramp(levels.smoothed_db[index] - floor_db[index], 2.0 * NEAR_FLOOR_DB, NEAR_FLOOR_DB);
             if weight > 0.0 {
-                *frames = (*frames + weight).min(tune("tau", 0.6) / self.hop_seconds);
+                *frames = (*frames + weight).min(MEMORY_SECONDS / self.hop_seconds);
                 let share = weight / *frames;
                 for (quiet, power) in self.quiet_power[band.bins.clone()].iter_mut().zip(&power[band.bins.clone()]) {
                     *quiet = (1.0 - share) * *quiet + share * power;
@@ -72,7 +73,7 @@ impl Tracker {
     fn hold_down_to_floor(&mut self, levels: &Levels, floor_db: &PerBand) {
         let means = levels.means(&self.quiet_power);
         for (index, band) in levels.bands.iter().enumerate() {
-            let factor = db_to_power(floor_db[index] + tune("cap", 3.0)) / means[index];
+            let factor = db_to_power(floor_db[index] + NEAR_FLOOR_DB) / means[index];
             if factor < 1.0 {
                 self.quiet_frames[index] *= factor;
                 self.quiet_power[band.bins.clone()].iter_mut().for_each(|quiet| *quiet *= factor);

@@ -1,0 +1,21 @@
+//! The denoiser, judged by the sound that it passes.
+
+mod cleaning;
+mod profile;
+mod scenes;
+mod tracking;
+mod view;
+
+use basilar_testing::contract::Subject;
+use shared_dsp::denoise::{Denoiser, Method, Settings};
+
+fn subject() -> Subject<Denoiser> {
+    let mut bent = Settings::default();
+    (bent.method, bent.stereo_link_percent) = (Method::Apf, 50.0);
+    for (point, offset_db) in bent.curve.iter_mut().zip([6.0, -6.0, 3.0, -3.0, 9.0]) {
+        point.offset_db = offset_db;
+    }
+    Subject { channel_counts: &[2, 1, 8], scenes: vec![Settings::default(), bent] }
+}
+
+basilar_testing::effect_contract!(subject());

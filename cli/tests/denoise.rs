@@ -11,9 +11,9 @@ use common::Sandbox;
 const RATE_HZ: u32 = 16_000;
 const SECOND: usize = RATE_HZ as usize;
 
-/// Hum, which only a profile removes when nothing else is heard.
+/// A machine's hum, which only a profile removes, since it is not at the frequency of the mains.
 fn hum(rate_hz: u32, seconds: f32) -> Vec<f32> {
-    signal::sum(&[&signal::sine(rate_hz, seconds, 100.0, 0.05), &signal::sine(rate_hz, seconds, 300.0, 0.03)])
+    signal::sum(&[&signal::sine(rate_hz, seconds, 110.0, 0.05), &signal::sine(rate_hz, seconds, 330.0, 0.03)])
 }
 
 /// `take.wav` has hum throughout, and a tune in its first second.
@@ -85,7 +85,6 @@ fn saving_a_profile_overwrites_nothing_unasked() {
         ("take.wav -o out.wav --learn 1..2 --save-profile old.toml", "--force"),
         ("take.wav -o out.wav --learn 1..2 --save-profile take.wav --force", "never overwritten"),
         ("take.wav -o room.wav --noise room.wav --force", "never overwritten"),
-        
         ("take.wav room.wav -o out --learn 0..1 --save-profile new.toml", "only one input"),
         ("take.wav -o room.wav --noise take.wav --save-profile new.toml", "--force"),
     ] {

@@ -69,9 +69,12 @@ fn the_four_sines_are_found_at_their_bins() {
     let sines = signal::sum(&[&a, &b, &c, &d, &signal::white_noise(RATE_HZ, 0.3, 0.001, 1)]);
     for fit in FITS {
         let mut tonality = Tonality::new(&framing(), fit);
-        power_spectra(&sines).iter().for_each(|power| _ = tonality.update(power));
-        let is_peak = |(_, around): &(usize, &[f32])| around[1] > 20.0 && around[1] > around[0].max(around[2]);
-        let peaks: Vec<usize> = (1..).zip(tonality.peak_factors_db().windows(3)).filter(is_peak).map(|p| p.0).collect();
+        let spectra = power_spectra(&sines);
+        spectra.iter().for_each(|power| _ = tonality.update(power));
+        let power = spectra.last().unwrap();
+        let is_peak =
+            |&bin: &usize| tonality.peak_factors_db()[bin] > 20.0 && power[bin] > power[bin - 1].max(power[bin + 1]);
+        let peaks: Vec<usize> = (1..power.len() - 1).filter(is_peak).collect();
         assert_eq!(peaks, [2, 30, 60, 180]);
         let indices = pitches_hz.map(|hz| tonality.indices()[band_of(hz)]);
         assert!(indices.iter().all(|&index| index > 0.9), "{fit:?}: {indices:?}");
@@ -89,7 +92,8 @@ fn white_noise_stays_low_and_silence_is_not_a_tone() {
 
 #[test]
 fn a_voiced_sound_rises_by_halves_and_an_unvoiced_one_ends_it_at_once() {
-    let harmonics: Vec<Vec<f32>> = (1..=12).map(|n| signal::sine(RATE_HZ, 0.3, 330.0 * n as f32, 0.2 / n as f32)).collect();
+    let harmonics: Vec<Vec<f32>> =
+        (1..=12).map(|n| signal::sine(RATE_HZ, 0.3, 330.0 * n as f32, 0.2 / n as f32)).collect();
     let voiced = signal::sum(&harmonics.iter().map(Vec::as_slice).collect::<Vec<_>>());
     let syllable = [&voiced[..20 * 512], &signal::white_noise(RATE_HZ, 0.2, 0.05, 1)].concat();
     for fit in FITS {

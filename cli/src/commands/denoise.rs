@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, ensure};
-use shared_dsp::denoise::{DenoiseSettings, Denoiser, NoiseProfile};
+use shared_dsp::denoise::{Denoiser, NoiseProfile, Settings};
 use shared_dsp::{Effect, Format, Latency};
 
 use crate::render::{Job, Render};
@@ -34,7 +34,7 @@ pub(crate) struct Args {
     save_profile: Option<PathBuf>,
 
     #[command(flatten)]
-    render: Render<DenoiseSettings>,
+    render: Render<Settings>,
 }
 
 pub(crate) fn run(mut args: Args) -> Result<()> {
@@ -74,7 +74,7 @@ fn load(path: &Path) -> Result<NoiseProfile> {
     NoiseProfile::from_bytes(&files::read_small(path)?).with_context(|| path.display().to_string())
 }
 
-fn learn_part(job: &Job<'_, DenoiseSettings>, seconds: &Range<f64>) -> Result<NoiseProfile> {
+fn learn_part(job: &Job<'_, Settings>, seconds: &Range<f64>) -> Result<NoiseProfile> {
     let rate_hz = f64::from(job.format().sample_rate_hz());
     let frames = (seconds.start * rate_hz).round() as u64..(seconds.end * rate_hz).round() as u64;
     learn(job.format(), |listen| {
@@ -101,7 +101,7 @@ fn learn_file(path: &Path) -> Result<NoiseProfile> {
 
 /// Learns from the blocks that `play` passes to its argument.
 fn learn(format: Format, play: impl FnOnce(&mut dyn FnMut(&[&[f32]])) -> Result<()>) -> Result<NoiseProfile> {
-    let mut denoiser = Denoiser::new(format, Latency::Studio, &DenoiseSettings::default())?;
+    let mut denoiser = Denoiser::new(format, Latency::Studio, &Settings::default())?;
     let mut unheard = vec![Vec::new(); format.channels()];
     denoiser.start_learning();
     play(&mut |block| {

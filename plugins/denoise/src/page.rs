@@ -3,7 +3,7 @@
 use basilar_kit::widgets;
 use basilar_kit::{Library, Page, Scene, theme};
 use egui::{Color32, Popup, Ui};
-use shared_dsp::denoise::{CURVE_POINTS, DenoiseSettings as Settings, DenoiseView as View, Mode, NoiseProfile};
+use shared_dsp::denoise::{CURVE_POINTS, Mode, NoiseProfile, Settings, View};
 
 use crate::LEARN;
 use crate::learning::ProfileLink;

@@ -3,7 +3,7 @@
 use basilar_kit::widgets::{self, Axis, Plot, Swatch};
 use basilar_kit::{Scene, theme};
 use egui::{Align2, Rect, Ui, Vec2, pos2, vec2};
-use shared_dsp::denoise::DenoiseView as View;
+use shared_dsp::denoise::View;
 
 use crate::page::DenoisePage;
 

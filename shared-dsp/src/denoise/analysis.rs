@@ -1,6 +1,4 @@
-
-
-use super::noise::{ADVISED_SECONDS, Drift, Learner, Levels, Tracker};
+use super::noise::{ADVISED_SECONDS, Drift, Learner, Levels, Mains, Tracker};
 use super::projection::Projection;
 use super::spectra::{add_scaled, window_energy, write_power};
 use super::{LearnError, Mode, NoiseProfile};
@@ -38,6 +36,7 @@ pub(super) struct Channel {
     levels: Levels,
     profile: Vec<f32>,
     drift: Drift,
+    mains: Mains,
     tracker: Tracker,
 }
 
@@ -102,7 +101,7 @@ impl Analysis {
         }
     }
 
-    fn estimate_noise(&mut self, index: usize) {
+    fn estimate_noise(&mut self, index: usize, spectrum: &[Complex32]) {
         let channel = &mut self.channels[index];
         // Digital silence is a stopped transport or an edit, and says nothing of the noise.
         if channel.sounding_frames < self.frames_to_fill {
@@ -110,7 +109,12 @@ impl Analysis {
         }
         channel.levels.update(&channel.power);
         if !self.has_profile {
-            let tonality = frame_tonality(channel.tonality.indices(), &self.bands.energies(&channel.power));
+            // Tones speak against a pause, unless they are hum.
+            let tonality = if channel.mains.update(spectrum, &channel.power) {
+                0.0
+            } else {
+                frame_tonality(channel.tonality.indices(), &self.bands.energies(&channel.power))
+            };
             channel.tracker.update(&channel.levels, &channel.power, tonality, &mut channel.noise);
         } else {
             let correction = if self.follows_drift { channel.drift.update(&channel.levels) } else { 1.0 };
@@ -129,7 +133,7 @@ impl Transform for Analysis {
     fn run_step(&mut self, step: usize, frame: Frame<'_>) {
         match (frame.inputs.get(step / 2), step % 2) {
             (Some(spectrum), 0) => self.channels[step / 2].measure(spectrum),
-            (Some(_), _) => self.estimate_noise(step / 2),
+            (Some(spectrum), _) => self.estimate_noise(step / 2, spectrum),
             (None, _) if self.channels.iter().any(|channel| channel.sounding_frames >= self.frames_to_fill) => {
                 self.learner.add(self.channels.iter().map(|channel| &channel.power[..]));
             }
@@ -150,6 +154,7 @@ impl Channel {
             sounding_frames: 0,
             profile: silence(framing.bins()),
             drift: Drift::new(&levels, &silence(framing.bins())),
+            mains: Mains::new(framing),
             tracker: Tracker::new(framing, &levels),
             levels,
         }
@@ -169,6 +174,7 @@ impl Channel {
 
     fn restart_noise(&mut self, projection: Option<&mut Projection>) {
         self.levels.reset();
+        self.mains.reset();
         self.drift = Drift::new(&self.levels, &self.profile);
         self.noise.copy_from_slice(&self.profile);
         self.project(projection);
@@ -187,4 +193,3 @@ fn frame_tonality(indices: &PerBand, energies: &PerBand) -> f32 {
     let tonal_energy: f32 = indices.iter().zip(energies).map(|(index, energy)| index * energy).sum();
     0.5 * (melodic + tonal_energy / energies.iter().sum::<f32>())
 }
-

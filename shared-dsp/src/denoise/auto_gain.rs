@@ -8,8 +8,8 @@ use std::array::from_fn;
 
 use multiversion::multiversion;
 
-use super::weights::Weights;
 use super::follow_share;
+use super::weights::Weights;
 use crate::Latency;
 use crate::hearing::{MAX_BANDS, Masking, PerBand};
 use crate::stft::Framing;
@@ -20,6 +20,8 @@ const LEAST_RATIO: f32 = 1e-8;
 const GREATEST_RATIO: f32 = 1e8;
 /// Noise this far under the masking threshold is left alone. It is wide because leaving noise is what one hears.
 const MASKED_MARGIN_DB: f32 = 25.0;
+/// Noise alone seldom gets a higher gain. It is taken off, so that the deepest reduction is reached and is steady.
+const NOISE_GAIN: f32 = 0.025;
 /// What a band counts in the region of the next one.
 const REGION_DECAY: f32 = 0.72;
 /// The time in which a gain falls to 1/e at full Smoothing.
@@ -155,7 +157,8 @@ fn region_sums(values: &[f32]) -> PerBand {
 
 /// The gain at which the noise of each band is safely hidden by the cleaned sound.
 fn masked_gains(hearing: &Masking, seen: &Observation<'_>) -> PerBand {
-    let cleaned = from_fn(|band| (seen.energies[band] - seen.noise_energies[band]).max(0.0));
+    // Twice the noise, or its own chance peaks would count as maskers.
+    let cleaned = from_fn(|band| (seen.energies[band] - 2.0 * seen.noise_energies[band]).max(0.0));
     let (threshold, margin) = (hearing.threshold(&hearing.excitation(&cleaned)), db_to_power(-MASKED_MARGIN_DB));
     from_fn(|band| (margin * threshold[band] / seen.noise_energies[band]).min(1.0).sqrt())
 }
@@ -188,13 +191,16 @@ fn weigh_bins(
     presence: &mut [f32],
     gains: &mut [f32],
 ) {
-    let [kept_share, presence_share] = [weights.kept_seconds, weights.presence_seconds].map(|s| follow_share(hop_seconds, s));
+    let [kept_share, presence_share] =
+        [weights.kept_seconds, weights.presence_seconds].map(|s| follow_share(hop_seconds, s));
     let (inputs, memories) = (with_neighbours(padded_ratios).zip(band_log_odds), kept.iter_mut().zip(presence));
-    for ((gain, ((below, ratio, above), band_log_odds)), (kept, presence)) in gains.iter_mut().zip(inputs).zip(memories) {
+    for ((gain, ((below, ratio, above), band_log_odds)), (kept, presence)) in gains.iter_mut().zip(inputs).zip(memories)
+    {
         let local = weights.local_base + weights.own_share * ratio + weights.neighbour_share * (below + above) + *kept;
         let log_odds = band_log_odds + weights.local * log2(local) + weights.presence * *presence;
-        *gain = 1.0 / (1.0 + exp2(-log_odds));
-        *kept += kept_share * (*gain * *gain * ratio - *kept);
+        let wiener = 1.0 / (1.0 + exp2(-log_odds));
+        *gain = (wiener - NOISE_GAIN) * (1.0 / (1.0 - NOISE_GAIN));
+        *kept += kept_share * (wiener * wiener * ratio - *kept);
         *presence += presence_share * (ratio / (ratio + weights.presence_knee) - *presence);
     }
 }

@@ -1,4 +1,4 @@
-use super::DenoiseSettings;
+use super::Settings;
 use super::settings::MAX_REDUCTION_DB;
 use crate::util::fast_math::log2;
 
@@ -11,11 +11,11 @@ pub const CURVE_POINTS: usize = 5;
 pub struct CurvePoint {
     /// Where it lies. Points may come in any order.
     pub frequency_hz: f32,
-    /// What it adds to [`DenoiseSettings::reduction_db`] there.
+    /// What it adds to [`Settings::reduction_db`] there.
     pub offset_db: f32,
 }
 
-impl DenoiseSettings {
+impl Settings {
     /// The reduction in dB as a function of frequency in Hz, for sound and drawing alike.
     ///
     /// It passes through every point, is level there and beyond the outer two, and stays between 0 and 40 dB.

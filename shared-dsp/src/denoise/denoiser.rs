@@ -3,7 +3,7 @@ use arrayvec::ArrayVec;
 use super::analysis::Analysis;
 use super::suppressor::Suppressor;
 use super::view::Viewer;
-use super::{DenoiseSettings, DenoiseView, LearnError, Method, Mode, NoiseProfile};
+use super::{LearnError, Method, Mode, NoiseProfile, Settings, View};
 use crate::settings::Settings as _;
 use crate::stft::{Frame, Framing, Pacing, Stft, Transform, Window};
 use crate::{Effect, Error, Format, Latency};
@@ -63,20 +63,18 @@ impl Denoiser {
 }
 
 impl Effect for Denoiser {
-    type Settings = DenoiseSettings;
-    type View = DenoiseView;
+    type Settings = Settings;
+    type View = View;
 
-    fn new(format: Format, latency: Latency, settings: &DenoiseSettings) -> Result<Self, Error> {
+    fn new(format: Format, latency: Latency, settings: &Settings) -> Result<Self, Error> {
         let (rate_hz, channels, settings) = (format.sample_rate_hz(), format.channels(), settings.clamped());
-        let studio = Framing::symmetric(rate_hz, FRAME_SECONDS, 2)?
-            .with_window(Window::Sine)
-            .with_pacing(Pacing::Spread);
+        let studio =
+            Framing::symmetric(rate_hz, FRAME_SECONDS, 2)?.with_window(Window::Sine).with_pacing(Pacing::Spread);
         let framing = match latency {
             Latency::Studio => studio,
             Latency::Live => {
                 let hop_len = (LIVE_LATENCY_SECONDS * f64::from(rate_hz) / 2.0) as usize;
-                Framing::in_samples(rate_hz, studio.frame_len() / 2, 2 * hop_len, hop_len)?
-                    .with_window(Window::Sine)
+                Framing::in_samples(rate_hz, studio.frame_len() / 2, 2 * hop_len, hop_len)?.with_window(Window::Sine)
             }
         };
         let mut denoiser = Self {
@@ -100,9 +98,9 @@ impl Effect for Denoiser {
         self.stft.framing().latency_samples()
     }
 
-    fn set_settings(&mut self, settings: &DenoiseSettings) {
+    fn set_settings(&mut self, settings: &Settings) {
         self.suppressor.next_settings = settings.clamped();
-        self.analysis.follows_drift = settings.method == Method::Auto ;
+        self.analysis.follows_drift = settings.method == Method::Auto;
     }
 
     fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]]) {
@@ -133,7 +131,7 @@ impl Effect for Denoiser {
         self.suppressor.reset();
     }
 
-    fn fill_view(&mut self, view: &mut DenoiseView) {
+    fn fill_view(&mut self, view: &mut View) {
         self.viewer.fill(&self.analysis, &self.suppressor, view);
     }
 }

@@ -4,11 +4,11 @@
 //! learned [`NoiseProfile`] or from a tracker. `suppressor` links the channels and turns those into a gain for each bin.
 //!
 //! ```
-//! use shared_dsp::denoise::{DenoiseSettings, Denoiser, NoiseProfile};
+//! use shared_dsp::denoise::{Settings, Denoiser, NoiseProfile};
 //! use shared_dsp::{Effect, Format, Latency};
 //!
 //! let hiss = vec![(0..48_000).map(|_| 0.01 * (fastrand::f32() - 0.5)).collect::<Vec<f32>>()];
-//! let mut denoiser = Denoiser::new(Format::new(48_000, 1)?, Latency::Studio, &DenoiseSettings::default())?;
+//! let mut denoiser = Denoiser::new(Format::new(48_000, 1)?, Latency::Studio, &Settings::default())?;
 //!
 //! let mut profile = NoiseProfile::new();
 //! denoiser.start_learning();
@@ -39,8 +39,8 @@ pub use curve::{CURVE_POINTS, CurvePoint};
 pub use denoiser::Denoiser;
 pub use noise::LearnError;
 pub use profile::{NoiseProfile, ProfileError};
-pub use settings::{DenoiseSettings, Method};
-pub use view::{DenoiseView, Mode, TonalPeak};
+pub use settings::{Method, Settings};
+pub use view::{Mode, TonalPeak, View};
 
 /// How far a running mean moves toward each new value, for values `step_seconds` apart.
 fn follow_share(step_seconds: f32, memory_seconds: f32) -> f32 {

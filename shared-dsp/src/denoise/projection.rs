@@ -32,7 +32,8 @@ impl Projection {
         let reach = (REACH_HZ / from.bin_width_hz()) as usize;
         let scale = 1.0 / (from.frame_len() as f32 * window_energy(from));
         let half: Vec<f32> = (0..=reach).map(|bins| scale * response(bins)).collect();
-Self { stride: from.frame_len() / to.frame_len(),
+        Self {
+            stride: from.frame_len() / to.frame_len(),
             kernel: (0..=2 * reach).map(|tap| half[tap.abs_diff(reach)]).collect(),
             padded: vec![0.0; from.bins() + 2 * reach],
         }

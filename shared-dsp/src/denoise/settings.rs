@@ -27,7 +27,7 @@ impl Choice for Method {
 /// The denoiser's controls.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct DenoiseSettings {
+pub struct Settings {
     /// How far noise alone is turned down.
     pub reduction_db: f32,
     /// Added to the noise estimate: more of the sound then counts as noise.
@@ -48,7 +48,7 @@ pub struct DenoiseSettings {
     pub curve: [CurvePoint; CURVE_POINTS],
 }
 
-impl Default for DenoiseSettings {
+impl Default for Settings {
     fn default() -> Self {
         Self {
             reduction_db: 12.0,
@@ -65,11 +65,11 @@ impl Default for DenoiseSettings {
     }
 }
 
-impl settings::Settings for DenoiseSettings {
+impl settings::Settings for Settings {
     const EFFECT: &str = "denoise";
 
     fn controls() -> &'static [Control<Self>] {
-        static CONTROLS: LazyLock<Vec<Control<DenoiseSettings>>> =
+        static CONTROLS: LazyLock<Vec<Control<Settings>>> =
             LazyLock::new(|| main_controls().into_iter().chain((0..CURVE_POINTS).flat_map(point_controls)).collect());
         &CONTROLS
     }
@@ -90,7 +90,7 @@ impl settings::Settings for DenoiseSettings {
     }
 }
 
-type DenoiseControl = Control<DenoiseSettings>;
+type DenoiseControl = Control<Settings>;
 
 fn main_controls() -> [DenoiseControl; 8] {
     let percent = || 0.0..=100.0;
@@ -119,7 +119,7 @@ fn main_controls() -> [DenoiseControl; 8] {
 fn point_controls(index: usize) -> [DenoiseControl; 2] {
     let id = |field: &str| format!("curve-{}-{field}", index + 1);
     let name = |field: &str| format!("Curve {} {field}", index + 1);
-    let is_bent = |s: &DenoiseSettings, _: Latency| s.curve.iter().any(|p| p.offset_db != s.curve[0].offset_db);
+    let is_bent = |s: &Settings, _: Latency| s.curve.iter().any(|p| p.offset_db != s.curve[0].offset_db);
     let offsets_db = -MAX_REDUCTION_DB..=MAX_REDUCTION_DB;
     [
         DenoiseControl::number(id("frequency"), name("Frequency"), Unit::Hz, 20.0..=20_000.0, move |s| {

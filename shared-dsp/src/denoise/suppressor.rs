@@ -1,10 +1,10 @@
 use multiversion::multiversion;
 
 use super::analysis::Analysis;
-use super::spectra::{add_scaled, write_power};
 use super::auto_gain::{AutoGain, Memory, Observation};
 use super::perceptual_filter::{MAX_PASSES, band_gains};
-use super::{DenoiseSettings, Method, follow_share};
+use super::spectra::{add_scaled, write_power};
+use super::{Method, Settings, follow_share};
 use crate::hearing::{MAX_BANDS, Masking, QUIETEST_POWER};
 use crate::stft::{Complex32, Frame, Framing};
 use crate::util::fast_math::db_to_power;
@@ -18,8 +18,8 @@ pub(super) struct Suppressor {
     framing: Framing,
     latency: Latency,
     /// What this frame is processed with, and what the next one will be.
-    settings: DenoiseSettings,
-    pub(super) next_settings: DenoiseSettings,
+    settings: Settings,
+    pub(super) next_settings: Settings,
     hearing: Masking,
     auto_gain: AutoGain,
     channels: Vec<Channel>,
@@ -45,7 +45,7 @@ struct Blend {
 }
 
 impl Blend {
-    fn of(settings: &DenoiseSettings) -> Self {
+    fn of(settings: &Settings) -> Self {
         let (mix, output) = (settings.mix_percent / 100.0, db_to_gain(settings.output_gain_db));
         let (dry, wet) = if settings.listen { (mix, -mix) } else { (1.0 - mix, mix) };
         Self { dry: output * dry, wet: output * wet }
@@ -59,7 +59,7 @@ impl Blend {
 }
 
 impl Suppressor {
-    pub(super) fn new(framing: &Framing, latency: Latency, channels: usize, settings: &DenoiseSettings) -> Self {
+    pub(super) fn new(framing: &Framing, latency: Latency, channels: usize, settings: &Settings) -> Self {
         let (hearing, bins) = (Masking::new(framing), framing.bins());
         let own_bins = if latency == Latency::Live { bins } else { 0 };
         let channel = |_| Channel { power: vec![0.0; own_bins], memory: Memory::new(bins), gains: vec![1.0; bins] };
@@ -187,7 +187,7 @@ fn power_of<'a>(latency: Latency, channels: &'a [Channel], analysis: &'a Analysi
 }
 
 #[multiversion(targets = "simd")]
-fn write_least_gains(settings: &DenoiseSettings, bin_width_hz: f32, gains: &mut [f32]) {
+fn write_least_gains(settings: &Settings, bin_width_hz: f32, gains: &mut [f32]) {
     let reduction_db = settings.reduction_curve();
     for (bin, gain) in (0i32..).zip(gains) {
         *gain = db_to_power(-0.5 * reduction_db(bin as f32 * bin_width_hz));

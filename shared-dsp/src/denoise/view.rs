@@ -53,7 +53,7 @@ pub struct TonalPeak {
 /// full-scale sine is 0. Nothing is smoothed over time.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct DenoiseView {
+pub struct View {
     /// Where the noise estimate comes from.
     pub mode: Mode,
     /// What comes in.
@@ -67,7 +67,7 @@ pub struct DenoiseView {
     peaks: ArrayVec<TonalPeak, MAX_PEAKS>,
 }
 
-impl DenoiseView {
+impl View {
     /// The number of points in each curve.
     pub const POINTS: usize = POINTS;
     /// The level of silence, and of points above half the sample rate.
@@ -84,7 +84,7 @@ impl DenoiseView {
     }
 }
 
-impl Default for DenoiseView {
+impl Default for View {
     fn default() -> Self {
         let silence = [Self::SILENCE_DB; POINTS];
         let (mode, peaks) = (Mode::default(), ArrayVec::new());
@@ -92,7 +92,7 @@ impl Default for DenoiseView {
     }
 }
 
-/// Fills a [`DenoiseView`].
+/// Fills a [`View`].
 pub(super) struct Viewer {
     framing: Framing,
     hearing: Masking,
@@ -111,7 +111,7 @@ impl Viewer {
         Self {
             framing: *framing,
             hearing: Masking::new(framing),
-            points_hz: (0..POINTS).map(DenoiseView::frequency_hz).take_while(below_nyquist).collect(),
+            points_hz: (0..POINTS).map(View::frequency_hz).take_while(below_nyquist).collect(),
             full_scale_db: 20.0 * (framing.analysis_window().iter().sum::<f32>() / 2.0).log10(),
             power: zeros(),
             noise: zeros(),
@@ -119,8 +119,8 @@ impl Viewer {
         }
     }
 
-    pub(super) fn fill(&mut self, analysis: &Analysis, suppressor: &Suppressor, view: &mut DenoiseView) {
-        *view = DenoiseView { mode: analysis.mode(), ..DenoiseView::default() };
+    pub(super) fn fill(&mut self, analysis: &Analysis, suppressor: &Suppressor, view: &mut View) {
+        *view = View { mode: analysis.mode(), ..View::default() };
         let tonality = self.average_channels(analysis, suppressor.next_settings.sensitivity_db);
         self.find_threshold(&tonality);
         for (point, &hz) in self.points_hz.iter().enumerate() {
@@ -195,7 +195,7 @@ impl Viewer {
     }
 
     fn dbfs(&self, db: f32) -> f32 {
-        (db - self.full_scale_db).max(DenoiseView::SILENCE_DB)
+        (db - self.full_scale_db).max(View::SILENCE_DB)
     }
 }
 

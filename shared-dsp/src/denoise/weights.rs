@@ -1,4 +1,3 @@
-
 use crate::Latency;
 
 /// How much each witness counts in the log odds of the default gain rule, which are in doublings.
@@ -42,7 +41,7 @@ pub(super) struct Weights {
 
 impl Weights {
     pub(super) fn of(latency: Latency) -> Self {
-match latency {
+        match latency {
             Latency::Studio => STUDIO,
             Latency::Live => LIVE,
         }

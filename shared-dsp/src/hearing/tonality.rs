@@ -67,12 +67,13 @@ impl Tonality {
     pub fn new(framing: &Framing, fit: Fit) -> Self {
         let (bands, bins) = (CriticalBands::new(framing), framing.bins());
         let margin = bands.iter().map(|band| reach(band.len())).max().unwrap_or(0).min(bins - 1);
+        let padded_len = (bins + 2 * margin).next_multiple_of(4);
         Self {
             fit,
             spreading: Spreading::new(&bands),
             bands,
-            levels_db: vec![0.0; bins + 2 * margin],
-            running_sums_db: vec![0.0; bins + 2 * margin + 1],
+            levels_db: vec![0.0; padded_len],
+            running_sums_db: vec![0.0; padded_len + 1],
             margin,
             peak_factors_db: vec![0.0; bins],
             unpredictable_power: vec![0.0; bins],
@@ -117,20 +118,25 @@ impl Tonality {
             self.levels_db[margin - distance] = self.levels_db[margin + distance];
             self.levels_db[last + distance] = self.levels_db[last - distance];
         }
-        let mut total_db = 0.0;
-        for (sum_db, level_db) in self.running_sums_db[1..].iter_mut().zip(&self.levels_db) {
-            total_db += level_db;
-            *sum_db = total_db;
-        }
+        write_running_sums(&self.levels_db, &mut self.running_sums_db[1..]);
         for bins in self.bands.iter() {
             let (first, reach) = (margin + bins.start, reach(bins.len()).min(margin));
-            let (below, through) = (&self.running_sums_db[first - reach..], &self.running_sums_db[first + reach + 1..]);
-            let sums_db = through.iter().zip(below).map(|(through, below)| through - below);
-            let neighbourhoods = self.levels_db[first..].iter().zip(sums_db);
-            for (factor_db, (&level_db, sum_db)) in self.peak_factors_db[bins].iter_mut().zip(neighbourhoods) {
-                *factor_db = peak_factor_db(level_db, sum_db, 2 * reach);
-            }
+            write_peak_factors(
+                &self.levels_db[first..],
+                &self.running_sums_db[first - reach..],
+                2 * reach,
+                &mut self.peak_factors_db[bins],
+            );
         }
+    }
+}
+
+/// Four at a time, so that only one addition in four waits for the one before. Both lengths are multiples of four.
+fn write_running_sums(values: &[f32], sums: &mut [f32]) {
+    let mut total = 0.0;
+    for (sums, &[a, b, c, d]) in sums.as_chunks_mut().0.iter_mut().zip(values.as_chunks().0) {
+        *sums = [a, a + b, a + b + c, (a + b) + (c + d)].map(|part| total + part);
+        total = sums[3];
     }
 }
 
@@ -143,6 +149,14 @@ fn reach(band_len: usize) -> usize {
 #[inline(always)]
 fn peak_factor_db(level_db: f32, sum_db: f32, neighbours: usize) -> f32 {
     level_db - (sum_db - level_db) * (1.0 / neighbours as f32)
+}
+
+#[multiversion(targets = "simd")]
+fn write_peak_factors(levels_db: &[f32], running_sums_db: &[f32], neighbours: usize, factors_db: &mut [f32]) {
+    let sums_db = running_sums_db[neighbours + 1..].iter().zip(running_sums_db).map(|(end, start)| end - start);
+    for ((factor_db, &level_db), sum_db) in factors_db.iter_mut().zip(levels_db).zip(sums_db) {
+        *factor_db = peak_factor_db(level_db, sum_db, neighbours);
+    }
 }
 
 #[multiversion(targets = "simd")]

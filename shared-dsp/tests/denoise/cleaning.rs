@@ -33,7 +33,8 @@ fn noise_alone_is_turned_down_by_the_reduction_and_nothing_warbles() {
             let warble_db = error_db(&output[..SECOND], &plain[..SECOND]);
             assert!(warble_db < -30.0, "{warble_db} dB at {reduction_db} dB, {latency:?}");
         }
-        let deepest_db = level_db(&cleaned_mono(latency, &reducing(40.0), &profile, &noise)[..SECOND], &noise[..SECOND]);
+        let deepest_db =
+            level_db(&cleaned_mono(latency, &reducing(40.0), &profile, &noise)[..SECOND], &noise[..SECOND]);
         assert!((deepest_db + 40.0).abs() < 1.0, "{deepest_db} dB, {latency:?}");
     }
 }
@@ -109,7 +110,8 @@ fn an_attack_keeps_its_level_and_gets_no_echo_before_it() {
 #[test]
 fn linked_channels_keep_a_source_in_its_place() {
     let tone = signal::sine(RATE_HZ, 1.0, 1000.0, 0.01);
-    let clip = [signal::sum(&[&tone, &hiss(1.0, 0.01, 1)]), signal::sum(&[&signal::scaled(&tone, 0.1), &hiss(1.0, 0.01, 2)])];
+    let clip =
+        [signal::sum(&[&tone, &hiss(1.0, 0.01, 1)]), signal::sum(&[&signal::scaled(&tone, 0.1), &hiss(1.0, 0.01, 2)])];
     let balance_db = |clip: &[Vec<f32>]| tone_db(&clip[0], RATE_HZ, 1000.0) - tone_db(&clip[1], RATE_HZ, 1000.0);
     let shift_db = |link| {
         let settings = settings(|settings| settings.stereo_link_percent = link);

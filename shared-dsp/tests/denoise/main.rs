@@ -12,7 +12,7 @@ use shared_dsp::denoise::{Denoiser, Method, Settings};
 fn subject() -> Subject<Denoiser> {
     let mut bent = Settings::default();
     (bent.method, bent.stereo_link_percent) = (Method::Apf, 50.0);
-    for (point, offset_db) in bent.curve.iter_mut().zip([6.0, -6.0, 3.0, -3.0, 9.0]) {
+    for (point, offset_db) in bent.curve.iter_mut().zip([6.0, 2.0, 9.0, 4.0, 12.0]) {
         point.offset_db = offset_db;
     }
     Subject { channel_counts: &[2, 1, 8], scenes: vec![Settings::default(), bent] }

@@ -34,7 +34,12 @@ pub(crate) fn learned(rate_hz: u32, latency: Latency, noise: &[Vec<f32>]) -> Noi
 }
 
 /// An empty profile means tracking.
-pub(crate) fn cleaned(latency: Latency, settings: &Settings, profile: &NoiseProfile, clip: &[Vec<f32>]) -> Vec<Vec<f32>> {
+pub(crate) fn cleaned(
+    latency: Latency,
+    settings: &Settings,
+    profile: &NoiseProfile,
+    clip: &[Vec<f32>],
+) -> Vec<Vec<f32>> {
     let mut denoiser = denoiser(RATE_HZ, clip.len(), latency, settings);
     denoiser.set_profile(profile);
     denoiser.render(clip)

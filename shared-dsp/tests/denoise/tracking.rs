@@ -16,7 +16,7 @@ fn clean_music_comes_to_no_harm() {
     let tone = |hz| signal::sine(RATE_HZ, 8.0, hz, 0.05);
     let organ = signal::sum(&[&tone(65.4), &tone(130.8), &tone(164.8), &tone(196.0), &tone(523.3)]);
     let over_a_drone = signal::sum(&[&organ, &music(8.0)]);
-    for (name, clean) in [("band", music(8.0)), ("organ", organ), ("drone", over_a_drone), ("test tone", tone(1000.0))] {
+    for (name, clean) in [("band", music(8.0)), ("organ", organ), ("drone", over_a_drone), ("low G", tone(49.0))] {
         for latency in LATENCIES {
             let harm_db = error_db(&tracked(latency, &Settings::default(), &clean), &clean);
             assert!(harm_db < -40.0, "{harm_db} dB on the {name}, {latency:?}");

@@ -32,7 +32,7 @@ const SYSTEMS: [(&str, Method, Latency, Option<f32>); 8] = [
 pub(super) fn run(recordings: &Recordings) -> Result<()> {
     let (mut sums, mut count) = ([[0.0; 2]; SYSTEMS.len()], 0);
     for recording in recordings.preferring("music").load(CLIP_SECONDS) {
-        let (clean, format) = (recording.clip.mono(), Format::new(recording.clip.sample_rate_hz, 1)?);
+        let (clean, format) = (recording.clip.mono(), Format::new(recording.clip.spec.sample_rate_hz, 1)?);
         // Opposed channels cancel in mono.
         if measure::power(&clean) == 0.0 {
             continue;
@@ -59,7 +59,13 @@ pub(super) fn run(recordings: &Recordings) -> Result<()> {
     Ok(())
 }
 
-fn denoised(format: Format, method: Method, latency: Latency, pause: Option<Vec<f32>>, noisy: &[f32]) -> Result<Vec<f32>> {
+fn denoised(
+    format: Format,
+    method: Method,
+    latency: Latency,
+    pause: Option<Vec<f32>>,
+    noisy: &[f32],
+) -> Result<Vec<f32>> {
     let mut settings = Settings::default();
     (settings.method, settings.reduction_db) = (method, REDUCTION_DB);
     let mut denoiser = Denoiser::new(format, latency, &settings)?;

@@ -32,7 +32,7 @@ pub(super) struct Band {
 /// that the treble has several that can bear each other out.
 pub(in crate::denoise) struct Levels {
     pub(super) bands: Vec<Band>,
-treble_start: usize,
+    treble_start: usize,
     /// The mean power of each band's bins, newest frame first.
     recent: [PerBand; SMOOTHED_FRAMES],
     /// Frames since the last reset.
@@ -60,7 +60,9 @@ impl Levels {
             start = end;
         }
         let zeros = [0.0; MAX_BANDS];
-        Self { treble_start: bands.partition_point(|band| band.centre_hz < TREBLE_HZ), bands,
+        Self {
+            treble_start: bands.partition_point(|band| band.centre_hz < TREBLE_HZ),
+            bands,
             recent: [zeros; SMOOTHED_FRAMES],
             frames: 0,
             frame_db: zeros,

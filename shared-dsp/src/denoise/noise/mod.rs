@@ -5,6 +5,7 @@ mod floor;
 mod hiss;
 mod learner;
 mod levels;
+mod mains;
 mod tracker;
 mod trust;
 
@@ -12,4 +13,5 @@ pub(super) use drift::Drift;
 pub use learner::LearnError;
 pub(super) use learner::{ADVISED_SECONDS, Learner};
 pub(super) use levels::Levels;
+pub(super) use mains::Mains;
 pub(super) use tracker::Tracker;

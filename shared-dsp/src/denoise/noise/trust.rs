@@ -45,9 +45,9 @@ pub(super) struct Trust {
 /// What [`Trust`] makes of a floor.
 pub(super) struct Verdict {
     /// The floor, less any rise that no pause has borne out: music that follows room tone must not inherit its trust.
- pub(super) floor_db: PerBand,
+    pub(super) floor_db: PerBand,
     /// How sure it is that this is noise, from 0 to 1.
-pub(super) trust: f32,
+    pub(super) trust: f32,
 }
 
 impl Trust {
@@ -58,7 +58,11 @@ impl Trust {
             tonality: 0.0,
             heard_seconds: 0.0,
             pause_seconds: 0.0,
-            contrast_db: 0.0, vouched_db: [0.0; MAX_BANDS], vouched_seconds: 0.0, trust: 0.0 }
+            contrast_db: 0.0,
+            vouched_db: [0.0; MAX_BANDS],
+            vouched_seconds: 0.0,
+            trust: 0.0,
+        }
     }
 
     /// `tonality` is that of the whole frame, from 0 to 1.
@@ -67,7 +71,7 @@ impl Trust {
             (self.earlier_floor_db, self.tonality) = (*floor_db, tonality);
             (self.heard_seconds, self.pause_seconds, self.contrast_db) = (0.0, 0.0, 0.0);
             (self.vouched_seconds, self.trust) = (0.0, 0.0);
-return Verdict { floor_db: *floor_db, trust: 0.0 };
+            return Verdict { floor_db: *floor_db, trust: 0.0 };
         }
         let excess_db = levels.mean_in_midrange(|band| (levels.smoothed_db[band] - floor_db[band]).max(0.0));
         self.tonality = (0.5 * (self.tonality + tonality)).max(f32::EPSILON);

@@ -94,7 +94,8 @@ impl Detector for ModelOne {
             let is_under = |other: usize| power.get(other).is_none_or(|other| SEVEN_DB * other <= power[bin]);
             self.is_tone[bin] = power[bin] > power[bin - 1]
                 && power[bin] >= power[bin + 1]
-                && (2..=self.reach(bin)).all(|distance| is_under(bin.wrapping_sub(distance)) && is_under(bin + distance));
+                && (2..=self.reach(bin))
+                    .all(|distance| is_under(bin.wrapping_sub(distance)) && is_under(bin + distance));
             if self.is_tone[bin] {
                 self.tonal_power[bin - 1..=bin + 1].copy_from_slice(&power[bin - 1..=bin + 1]);
             }

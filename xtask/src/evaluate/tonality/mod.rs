@@ -32,7 +32,7 @@ pub(super) fn run(recordings: &Recordings) -> Result<()> {
     let (mut voiced, mut unvoiced) = (DETECTORS.map(|_| Vec::new()), DETECTORS.map(|_| Vec::new()));
     for recording in recordings.preferring("speech").load(SPEECH_SECONDS) {
         let samples = recording.clip.mono();
-        let speech = Spectra::of(recording.clip.sample_rate_hz, &samples)?;
+        let speech = Spectra::of(recording.clip.spec.sample_rate_hz, &samples)?;
         let voicings = speech.voicings(&samples);
         for (index, (_, build)) in DETECTORS.iter().enumerate() {
             for (tonality, voicing) in speech.tonalities(*build).into_iter().zip(&voicings) {
@@ -45,7 +45,8 @@ pub(super) fn run(recordings: &Recordings) -> Result<()> {
         }
     }
 
-    let headings = ["Detector", "Sines found", "Stray bins", "White noise", "Voiced", "Unvoiced", "Told apart", "µs a frame"];
+    let headings =
+        ["Detector", "Sines found", "Stray bins", "White noise", "Voiced", "Unvoiced", "Told apart", "µs a frame"];
     let mut table = Table::new(headings);
     for (index, (name, build)) in DETECTORS.into_iter().enumerate() {
         let (voiced, unvoiced) = (&voiced[index], &unvoiced[index]);
@@ -59,7 +60,10 @@ pub(super) fn run(recordings: &Recordings) -> Result<()> {
             (share_in_order(unvoiced, voiced), 2),
             (Some(noise.microseconds_per_frame(build)), 1),
         ];
-        table.row(name, figures.map(|(value, decimals)| value.map_or("-".into(), |value| format!("{value:.decimals$}"))));
+        table.row(
+            name,
+            figures.map(|(value, decimals)| value.map_or("-".into(), |value| format!("{value:.decimals$}"))),
+        );
     }
     println!(
         "## Tonality\n\nMean tonality from 100 Hz to 4.4 kHz, on {} voiced and {} unvoiced frames. \"Told apart\" is the \
@@ -149,7 +153,8 @@ impl Spectra {
 }
 
 fn correlation(a: &[f32], b: &[f32]) -> f32 {
-    let (ab, aa, bb) = a.iter().zip(b).fold((0.0, 0.0, 0.0), |(ab, aa, bb), (a, b)| (ab + a * b, aa + a * a, bb + b * b));
+    let (ab, aa, bb) =
+        a.iter().zip(b).fold((0.0, 0.0, 0.0), |(ab, aa, bb), (a, b)| (ab + a * b, aa + a * a, bb + b * b));
     ab / f32::sqrt(aa * bb).max(f32::MIN_POSITIVE)
 }
 

@@ -279,7 +279,7 @@ pub static FIGURES: &[FigureInfo] = &[
         better: Better::Lower,
         aspect: Aspect::Space,
         decimals: 2,
-        scale: 0.0..=10.0,
+        scale: 0.0..=6.0,
         meaning: "How far sounds over 2.5 kHz moved, by level between the ears",
     },
     FigureInfo {

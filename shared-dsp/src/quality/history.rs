@@ -103,3 +103,12 @@ impl History {
         self.steps.iter().enumerate().map(moment).collect()
     }
 }
+
+#[test]
+fn an_hour_takes_no_more_room_and_loses_nothing() {
+    let mut history = History::default();
+    let blocks = (3600.0 / BLOCK_SECONDS) as usize;
+    (0..blocks).for_each(|_| history.add(&Tally { energies: [1.0; 2], has_signal: true, ..Tally::default() }));
+    assert!(history.steps.len() <= MOST_STEPS && history.latest.len() == RUNNING_BLOCKS);
+    assert_eq!(history.steps.iter().sum::<Tally>().energies, [blocks as f64; 2]);
+}

@@ -196,3 +196,13 @@ impl LiveMeter {
         }
     }
 }
+
+#[test]
+fn the_audio_that_is_kept_stays_bounded() {
+    let mut meter = LiveMeter::new(Format::new(8000, 1).unwrap(), &Listening::default()).unwrap();
+    let (sound, silence) = ((0..8000).map(|n| (n as f32 * n as f32).sin()).collect::<Vec<_>>(), [0.0; 8000]);
+    for second in std::iter::repeat_n(&silence[..], 12).chain(std::iter::repeat_n(&sound[..], 12)) {
+        meter.push(&[second], &[second]);
+        assert!(meter.kept[0].len() < KEPT_STEPS * meter.step_len());
+    }
+}

@@ -51,3 +51,14 @@ pub(super) fn guarded_index(outputs: &[f64; OUTPUT_COUNT], lost_share: f64) -> f
 pub(super) fn objective_difference_grade(distortion_index: f64) -> f64 {
     -3.98 + 4.2 * sigmoid(distortion_index)
 }
+
+#[test]
+fn grades_agree_with_those_that_gstpeaq_printed() {
+    for (outputs, grade) in [
+        ([684.1, 684.1, -24.37, 3.731, -0.07418, 0.1619, 3.424, 5.12, 0.06874, 0.5434, 0.0], 0.077),
+        ([656.0, 656.0, -3.724, 9.545, 1.956, 0.207, 4.952, 5.978, 2.416, 0.9083, 0.2117], -2.161),
+        ([426.7, 426.7, -1.08, 7.703, 1.356, 0.8412, 6.494, 53.7, 0.09343, 0.999, 0.9626], -2.572),
+    ] {
+        assert!((objective_difference_grade(guarded_index(&outputs, 0.0)) - grade).abs() < 0.002);
+    }
+}

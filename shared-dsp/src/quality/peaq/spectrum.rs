@@ -55,3 +55,11 @@ impl PowerSpectrum {
         }
     }
 }
+
+#[test]
+fn the_calibration_tone_peaks_at_the_playback_level() {
+    let tone: Vec<f64> = (0..FRAME_LEN).map(|n| (TAU * CALIBRATION_HZ * n as f64 / 48_000.0).sin()).collect();
+    let mut power = [0.0; FRAME_LEN / 2 + 1];
+    PowerSpectrum::calibrated().measure(&tone, &mut power);
+    assert!((super::db(power.into_iter().fold(0.0, f64::max)) - 92.0).abs() < 0.01);
+}

@@ -116,13 +116,13 @@ fn mean_power(sum: f32) -> f32 {
 
 #[multiversion(targets = "simd")]
 fn filter_hop(filters: &mut Gammatones<LANES>, reference: &[f32], test: &[f32], rows: &mut [Row]) {
-    for ((reference, test), row) in reference.chunks_exact(DECIMATION).zip(test.chunks_exact(DECIMATION)).zip(rows) {
-        let mut samples = [[0.0; LANES]; DECIMATION];
-        for (step, samples) in samples.iter_mut().enumerate() {
-            samples[..BANDS].fill(reference[step]);
-            samples[BANDS..].fill(test[step]);
-        }
-        filters.advance(&samples, &mut row.re, &mut row.im);
+    let mut samples = [[0.0; LANES]; HOP_LEN];
+    for ((lanes, &reference), &test) in samples.iter_mut().zip(reference).zip(test) {
+        lanes[..BANDS].fill(reference);
+        lanes[BANDS..].fill(test);
+    }
+    for (samples, row) in samples.as_chunks::<DECIMATION>().0.iter().zip(rows) {
+        filters.advance(samples, &mut row.re, &mut row.im);
         for lane in 0..LANES {
             row.power[lane] = row.re[lane] * row.re[lane] + row.im[lane] * row.im[lane];
             row.envelope[lane] = row.power[lane].sqrt();

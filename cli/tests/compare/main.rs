@@ -87,7 +87,7 @@ fn a_late_or_early_file_is_aligned_to_the_sample() {
 
     let unaligned = json(&sandbox, "ref.wav late.wav --no-align");
     assert_eq!(unaligned["delay_samples"], 0);
-    assert!(number(&unaligned["odg"]) < number(&aligned["odg"]) - 1.0);
+    assert!(number(&unaligned["movs"]["nmr"]) > number(&aligned["movs"]["nmr"]) + 6.0);
     assert!(unaligned["warnings"][0].as_str().unwrap().contains("1234 samples"));
 }
 

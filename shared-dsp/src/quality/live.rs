@@ -143,7 +143,7 @@ impl LiveMeter {
         }
         self.state = self.judge();
         self.measure_kept();
-        if len >= KEPT_STEPS * step_len {
+        if self.kept[0].len() >= KEPT_STEPS * step_len {
             self.kept.iter_mut().for_each(|kept| kept.discard(step_len));
             self.cursors = self.cursors.map(|cursors| cursors.map(|cursor| cursor - step_len));
         }
@@ -163,7 +163,11 @@ impl LiveMeter {
         let holds = |found| self.delay_samples().is_some_and(|now| CHANGE_RATIO * similarity(now) >= similarity(found));
         match found {
             Some(delay) if holds(delay) => (self.candidate, self.searches_in_vain) = (None, 0),
-            Some(delay) if self.candidate == found => self.start(delay),
+            Some(_) if self.candidate == found && self.cursors.is_some() => self.start_afresh(),
+            Some(delay) if self.candidate == found => {
+                self.cursors = Some([(-delay).max(0) as usize, delay.max(0) as usize]);
+                (self.candidate, self.searches_in_vain) = (None, 0);
+            }
             _ => {
                 self.candidate = found;
                 self.searches_in_vain = PATIENCE_STEPS.min(self.searches_in_vain + 1);
@@ -174,16 +178,12 @@ impl LiveMeter {
         }
     }
 
-    /// Measures at a new delay: from the start if it is the first, or else from now.
-    fn start(&mut self, delay_samples: i64) {
-        let offsets = [(-delay_samples).max(0) as usize, delay_samples.max(0) as usize];
-        let mut start = 0;
-        if self.cursors.is_some() {
-            self.meter = Meter::new(self.format, &self.listening).expect("it was built like this before");
-            start = self.kept[0].len().saturating_sub(offsets[0] + offsets[1] + self.step_len());
-        }
-        self.cursors = Some(offsets.map(|offset| start + offset));
-        (self.candidate, self.searches_in_vain) = (None, 0);
+    /// Keeps only the last step. Audio from before the change would blur the search for the new delay.
+    fn start_afresh(&mut self) {
+        let old_len = self.kept[0].len() - self.step_len();
+        self.kept.iter_mut().for_each(|kept| kept.discard(old_len));
+        self.meter = Meter::new(self.format, &self.listening).expect("it was built like this before");
+        (self.cursors, self.candidate, self.searches_in_vain) = (None, None, 0);
     }
 
     fn judge(&self) -> LiveState {

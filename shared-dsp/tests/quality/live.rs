@@ -60,11 +60,12 @@ fn waiting_for_the_music_changes_nothing() {
 
 #[test]
 fn a_new_delay_starts_the_figures_afresh() {
-    let (before, after) = (noise(3.0, 1), noise(5.0, 2));
+    let (before, after) = (noise(3.0, 1), noise(6.0, 2));
     let mut meter = live_meter(RATE, 1);
     play(&mut meter, &before, &late(&before, 100));
     let states = play(&mut meter, &after, &late(&after, 2148));
-    assert_eq!(states, [100, 2148].map(|delay_samples| LiveState::Measuring { delay_samples }));
+    let [old, new] = [100, 2148].map(|delay_samples| LiveState::Measuring { delay_samples });
+    assert_eq!(states, [old, LiveState::FindingDelay, new]);
     assert!(meter.overall().unwrap().value(Figure::Nmr) < -100.0);
 }
 
@@ -82,7 +83,7 @@ fn unrelated_signals_are_named_and_measured_until_they_match() {
     let states = play(&mut meter, &noise(5.5, 1), &noise(5.5, 2));
     assert_eq!(states, [LiveState::NoReference, LiveState::FindingDelay, LiveState::Unrelated]);
     assert!(meter.overall().unwrap().value(Figure::Odg) < -1.0);
-    play(&mut meter, &noise(3.0, 3), &late(&noise(3.0, 3), 64));
+    play(&mut meter, &noise(4.0, 3), &late(&noise(4.0, 3), 64));
     assert_eq!(meter.state(), LiveState::Measuring { delay_samples: 64 });
     assert!(meter.overall().unwrap().value(Figure::Nmr) < -100.0);
 }

@@ -5,6 +5,7 @@ use shared_dsp::Format;
 use shared_dsp::quality::DelayFinder;
 
 use super::source::{BLOCK_FRAMES, Recording, Source};
+use crate::console;
 
 /// The longest delay that is found, either way. A stretch is twice as long, and overlaps the last by half.
 pub(super) const LONGEST_DELAY_SECONDS: f32 = 10.0;
@@ -17,7 +18,9 @@ pub(super) fn find_delay(reference: &Recording, test: &Recording, format: Format
     let mut sources = [reference.open(format.sample_rate_hz())?, test.open(format.sample_rate_hz())?];
     let mut excerpts = [Vec::new(), Vec::new()];
     let (mut finder, mut delay) = (DelayFinder::new(format), None);
+    let progress = console::progress(&test.path, sources[1].frames());
     loop {
+        progress.set_position(sources[1].position());
         for (source, excerpt) in sources.iter_mut().zip(&mut excerpts) {
             fill(excerpt, source, 2 * longest)?;
         }

@@ -92,6 +92,6 @@ fn envelope_changes(excerpt: &[f32], step: usize) -> Vec<f32> {
     let loudness = |chunk: &[f32]| chunk.array_windows().map(|[a, b]| (b - a).abs().sqrt()).sum::<f32>();
     let levels: Vec<f32> = excerpt.chunks_exact(step).map(loudness).collect();
     let mean = |levels: &[f32]| levels.iter().sum::<f32>() / levels.len() as f32;
-    // The middle 10 ms of every 50 against the whole.
-    levels.windows(50).map(|window| mean(&window[20..30]) - mean(window)).collect()
+    // The middle 30 ms of every 150 against the whole.
+    levels.windows(150).map(|window| mean(&window[60..90]) - mean(window)).collect()
 }

@@ -5,6 +5,7 @@ use super::queue::{Queue, slices};
 use super::reading::{Reading, Tally};
 use super::space::Cues;
 use super::{BLOCK_LEN, Block, Listening, RATE_HZ, Resampler, speaker_azimuths_degrees};
+use crate::util::vector::dot;
 use crate::{Error, Format};
 
 /// Long blocks are taken in pieces, so that the queues stay short.
@@ -38,7 +39,7 @@ impl Input {
             // PEAQ is defined for mono and stereo. Beyond that, the paper runs it on the ears.
             timbre: if blocks.len() <= 2 { blocks } else { ears },
             ears,
-            energy: speakers.map(|(block, _)| f64::from(super::energy(block))).sum(),
+            energy: speakers.map(|(block, _)| f64::from(dot(block, block))).sum(),
         }
     }
 }

@@ -44,12 +44,3 @@ const RATE_HZ: u32 = 48_000;
 const BLOCK_LEN: usize = 1024;
 
 type Block = [f32; BLOCK_LEN];
-
-/// The sum of squares, in several running sums so that it becomes vector code.
-fn energy(samples: &[f32]) -> f32 {
-    let mut sums = [0.0; 16];
-    for chunk in samples.chunks(sums.len()) {
-        sums.iter_mut().zip(chunk).for_each(|(sum, sample)| *sum += sample * sample);
-    }
-    sums.iter().sum()
-}

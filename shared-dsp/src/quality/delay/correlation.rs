@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_PI_2;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
-use crate::quality::energy;
+use crate::util::vector::dot;
 
 /// The cut ends of the two excerpts would match each other, so they are faded.
 const FADE_SECONDS: f32 = 0.01;
@@ -76,7 +76,7 @@ fn whitened_spectrum(
     len: usize,
     planner: &mut RealFftPlanner<f32>,
 ) -> Option<Vec<Complex32>> {
-    let rms = Some((energy(excerpt) / excerpt.len() as f32).sqrt()).filter(|rms| rms.is_normal())?;
+    let rms = Some((dot(excerpt, excerpt) / excerpt.len() as f32).sqrt()).filter(|rms| rms.is_normal())?;
     let fft = planner.plan_fft_forward(len);
     let (mut padded, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
     padded.iter_mut().zip(excerpt).for_each(|(padded, sample)| *padded = sample / rms);

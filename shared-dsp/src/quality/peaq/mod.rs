@@ -26,6 +26,7 @@ use tally::{BANDS_PER_BARK, ChannelTally};
 
 use super::mean::Mean;
 use super::{BLOCK_LEN, Block, RATE_HZ};
+use crate::util::vector::dot;
 
 const FRAME_LEN: usize = 2 * BLOCK_LEN;
 const BIN_COUNT: usize = FRAME_LEN / 2 + 1;
@@ -124,9 +125,8 @@ impl Peaq {
     }
 
     fn tally_harmonics(&mut self, tally: &mut TimbreTally) {
-        let has_energy = |frame: &[f32; FRAME_LEN]| {
-            frame[BLOCK_LEN..].iter().map(|sample| sample * sample).sum::<f32>() >= 8000.0 * STEP * STEP
-        };
+        let has_energy =
+            |frame: &[f32; FRAME_LEN]| dot(&frame[BLOCK_LEN..], &frame[BLOCK_LEN..]) >= 8000.0 * STEP * STEP;
         if self.channels.iter().flat_map(|channel| &channel.frames).any(has_energy) {
             for Channel { powers: [reference, test], .. } in &self.channels {
                 tally.error_harmonics += Mean::of(self.harmonics.measure(reference, test));

@@ -29,22 +29,15 @@ const FULL_REDUCTION: f64 = (1u64 << 40) as f64;
 pub(super) struct Guard {
     sample_seconds: f32,
     lookahead_len: usize,
-    state: State,
-    /// Two in a row make the gain a smooth S.
-    means: [RunningMean; 2],
-    /// For each channel's result, and for the input that is in it.
-    delays: Vec<[Delay; 2]>,
-    /// What the gain leaves of the result, and what it puts back of the input.
-    result_gains: [f32; CHUNK_LEN],
-    input_gains: [f32; CHUNK_LEN],
-}
-
-#[derive(Default, PartialEq)]
-struct State {
-    reduction: f32,
-    hold_seconds: f32,
+    /// One moves the result towards the input, and one towards silence. Any blend of the two is under the ceiling.
+    limiters: [Limiter; 2],
     peak_seconds: f32,
     limiting_seconds: f32,
+    /// For each channel's input and result.
+    delays: Vec<[Delay; 2]>,
+    /// What is left of the result, and what is put back of the input.
+    result_gains: [f32; CHUNK_LEN],
+    input_gains: [f32; CHUNK_LEN],
 }
 
 impl Guard {
@@ -54,8 +47,9 @@ impl Guard {
         Self {
             sample_seconds: 1.0 / format.sample_rate_hz() as f32,
             lookahead_len,
-            state: State::default(),
-            means: std::array::from_fn(|_| RunningMean::new(half_lookahead_len + 1)),
+            limiters: std::array::from_fn(|_| Limiter::new(half_lookahead_len)),
+            peak_seconds: 0.0,
+            limiting_seconds: 0.0,
             delays: vec![std::array::from_fn(|_| Delay::new(lookahead_len)); format.channels()],
             result_gains: [0.0; CHUNK_LEN],
             input_gains: [0.0; CHUNK_LEN],
@@ -68,18 +62,15 @@ impl Guard {
 
     /// Limits a chunk of `result`. `unfiltered` is the input as far as it passes straight into that, else silence.
     pub(super) fn process(&mut self, is_on: bool, unfiltered: &mut [&mut [f32]], result: &mut [&mut [f32]]) {
-        let is_needed = self.state != State::default()
-            || self.means.iter().any(|mean| mean.sum != 0)
+        let is_needed = self.limiting_seconds > 0.0
+            || !self.limiters.iter().all(Limiter::is_at_rest)
             || is_on && result.iter().any(|result| passes_knee(result));
         if is_needed {
             for n in 0..result[0].len() {
-                let spared = fade(self.state.limiting_seconds, YIELDING_SECONDS.1, YIELDING_SECONDS.0);
-                let needs =
-                    unfiltered.iter().zip(&*result).map(|(input, result)| reduction(input[n], spared, result[n]));
-                self.follow(if is_on { needs.fold(0.0, f32::max) } else { 0.0 });
-                let held = (f64::from(self.state.reduction) * FULL_REDUCTION) as u64;
-                let smooth = self.means.iter_mut().fold(held, |value, mean| mean.push(value)) as f64 / FULL_REDUCTION;
-                (self.result_gains[n], self.input_gains[n]) = ((1.0 - smooth) as f32, smooth as f32 * spared);
+                let samples = || unfiltered.iter().zip(&*result).filter(|_| is_on).map(|(a, b)| (a[n], b[n]));
+                let need =
+                    |spared| samples().map(|(input, result)| reduction(input, spared, result)).fold(0.0, f32::max);
+                (self.result_gains[n], self.input_gains[n]) = self.advance(need(1.0), need(0.0));
             }
         }
         for ((input, result), [input_delay, result_delay]) in unfiltered.iter_mut().zip(result).zip(&mut self.delays) {
@@ -94,27 +85,57 @@ impl Guard {
     }
 
     pub(super) fn reset(&mut self) {
-        self.state = State::default();
-        self.means.iter_mut().for_each(RunningMean::reset);
+        (self.peak_seconds, self.limiting_seconds) = (0.0, 0.0);
+        self.limiters.iter_mut().for_each(Limiter::reset);
         self.delays.as_flattened_mut().iter_mut().for_each(Delay::reset);
     }
 
-    fn follow(&mut self, needed: f32) {
-        let State { reduction, hold_seconds, peak_seconds, limiting_seconds } = &mut self.state;
-        let count_down = |seconds: f32| (seconds - self.sample_seconds).max(0.0);
-        if needed > RENEWING_SHARE * *reduction {
-            (*reduction, *hold_seconds) = (reduction.max(needed), HOLD_SECONDS);
-        } else if *hold_seconds > 0.0 {
-            *hold_seconds = count_down(*hold_seconds);
+    /// Takes the reductions that one sample needs, and returns the gains of the result and of the input.
+    fn advance(&mut self, towards_input: f32, towards_silence: f32) -> (f32, f32) {
+        let step = self.sample_seconds;
+        self.peak_seconds = if towards_silence > 0.0 { PEAK_SECONDS } else { (self.peak_seconds - step).max(0.0) };
+        let change = if self.peak_seconds > 0.0 { step } else { -step };
+        self.limiting_seconds = (self.limiting_seconds + change).clamp(0.0, 2.0 * YIELDING_SECONDS.1);
+        let yielding = fade(self.limiting_seconds, YIELDING_SECONDS.0, YIELDING_SECONDS.1);
+        let to_input = (1.0 - yielding) * self.limiters[0].follow(towards_input, step);
+        (1.0 - to_input - yielding * self.limiters[1].follow(towards_silence, step), to_input)
+    }
+}
+
+/// Holds, releases and smooths a reduction.
+struct Limiter {
+    reduction: f32,
+    hold_seconds: f32,
+    /// Two in a row make the attack a smooth S.
+    means: [RunningMean; 2],
+}
+
+impl Limiter {
+    fn new(half_lookahead_len: usize) -> Self {
+        let means = std::array::from_fn(|_| RunningMean::new(half_lookahead_len + 1));
+        Self { reduction: 0.0, hold_seconds: 0.0, means }
+    }
+
+    /// Returns the reduction for the sample that is a look-ahead older.
+    fn follow(&mut self, needed: f32, sample_seconds: f32) -> f32 {
+        if needed > RENEWING_SHARE * self.reduction {
+            (self.reduction, self.hold_seconds) = (self.reduction.max(needed), HOLD_SECONDS);
+        } else if self.hold_seconds > 0.0 {
+            self.hold_seconds -= sample_seconds;
         } else {
-            *reduction = (*reduction - (*reduction + 1e-3) * self.sample_seconds / RELEASE_SECONDS).max(0.0);
+            self.reduction = (self.reduction - (self.reduction + 1e-3) * sample_seconds / RELEASE_SECONDS).max(0.0);
         }
-        *peak_seconds = if needed > 0.0 { PEAK_SECONDS } else { count_down(*peak_seconds) };
-        *limiting_seconds = if *peak_seconds > 0.0 {
-            (*limiting_seconds + self.sample_seconds).min(2.0 * YIELDING_SECONDS.1)
-        } else {
-            count_down(*limiting_seconds)
-        };
+        let held = (f64::from(self.reduction) * FULL_REDUCTION) as i64;
+        (self.means.iter_mut().fold(held, |value, mean| mean.push(value)) as f64 / FULL_REDUCTION) as f32
+    }
+
+    fn is_at_rest(&self) -> bool {
+        self.reduction == 0.0 && self.means.iter().all(|mean| mean.sum == 0)
+    }
+
+    fn reset(&mut self) {
+        (self.reduction, self.hold_seconds) = (0.0, 0.0);
+        self.means.iter_mut().for_each(RunningMean::reset);
     }
 }
 
@@ -134,9 +155,9 @@ fn passes_knee(samples: &[f32]) -> bool {
 }
 
 struct RunningMean {
-    ring: Vec<u64>,
+    ring: Vec<i64>,
     oldest: usize,
-    sum: u64,
+    sum: i64,
 }
 
 impl RunningMean {
@@ -144,10 +165,10 @@ impl RunningMean {
         Self { ring: vec![0; len], oldest: 0, sum: 0 }
     }
 
-    fn push(&mut self, value: u64) -> u64 {
+    fn push(&mut self, value: i64) -> i64 {
         self.sum = self.sum + value - std::mem::replace(&mut self.ring[self.oldest], value);
         self.oldest = if self.oldest + 1 == self.ring.len() { 0 } else { self.oldest + 1 };
-        (self.sum as f64 / self.ring.len() as f64) as u64
+        (self.sum as f64 / self.ring.len() as f64) as i64
     }
 
     fn reset(&mut self) {

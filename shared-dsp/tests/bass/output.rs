@@ -72,6 +72,14 @@ fn full_scale_bass_neither_clips_nor_growls() {
 }
 
 #[test]
+fn the_level_does_not_dip_while_the_guard_takes_hold() {
+    for latency in LATENCIES {
+        let output = render(latency, &settings(|s| s.keep_lows = true), &sine(50.0, 1.0));
+        assert!(output.chunks(RATE_HZ as usize / 50).all(|period| (0.85..=1.0).contains(&peak(period))), "{latency:?}");
+    }
+}
+
+#[test]
 fn a_loud_master_stays_under_full_scale_unless_the_guard_is_off() {
     let master: Vec<f32> = band(RATE_HZ, 2.0, 1)[0].iter().map(|sample| 0.99 * (8.0 * sample).tanh()).collect();
     for latency in LATENCIES {

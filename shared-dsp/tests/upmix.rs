@@ -11,6 +11,7 @@ use shared_dsp::upmix::{Layout, Method, Role, Settings, Upmixer, View};
 use shared_dsp::{Effect, Format, Latency};
 
 const RATE_HZ: u32 = 16_000;
+const UNRELATED_SEEDS: [u64; 2] = [0x9E37_79B9_7F4A_7C15, 0xD1B5_4A32_D192_ED03];
 const LATENCIES: [Latency; 2] = [Latency::Studio, Latency::Live];
 const L: usize = 0;
 const R: usize = 1;
@@ -54,7 +55,7 @@ fn panned(source: &[f32], gains: [f32; 2]) -> Clip {
 }
 
 fn diffuse_noise(seconds: f32, rms: f32) -> Clip {
-    (0..2).map(|seed| signal::pink_noise(RATE_HZ, seconds, rms, seed)).collect()
+    UNRELATED_SEEDS.into_iter().map(|seed| signal::pink_noise(RATE_HZ, seconds, rms, seed)).collect()
 }
 
 fn together(a: &Clip, b: &Clip) -> Clip {
@@ -128,7 +129,7 @@ fn a_panned_source_keeps_its_direction_and_its_loudness() {
 #[test]
 fn ambience_goes_behind_and_the_tune_stays_in_front() {
     let ambience = diffuse_noise(2.0, 0.02);
-    for (latency, limits_db) in LATENCIES.into_iter().zip([[-6.0, -15.0], [-1.5, -13.0]]) {
+    for (latency, limits_db) in LATENCIES.into_iter().zip([[-9.0, -18.0], [-4.0, -14.0]]) {
         let speakers = upmix(&together(&panned(&tune(), [0.707; 2]), &ambience), latency, &Settings::default());
         let errors_db = [error_db(&speakers[LS..LS + 2].concat(), &ambience.concat()), error_db(&speakers[C], &tune())];
         assert!(errors_db[0] < limits_db[0] && errors_db[1] < limits_db[1], "{errors_db:.1?}, {latency:?}");
@@ -137,7 +138,7 @@ fn ambience_goes_behind_and_the_tune_stays_in_front() {
 
 #[test]
 fn seven_one_shares_the_ambience_between_sides_and_backs_without_loss() {
-    let noise: Clip = (0..2).map(|seed| signal::white_noise(RATE_HZ, 1.0, 0.1, seed)).collect();
+    let noise: Clip = UNRELATED_SEEDS.into_iter().map(|seed| signal::white_noise(RATE_HZ, 1.0, 0.1, seed)).collect();
     let speakers = upmix(&noise, Latency::Studio, &with(|s| s.layout = Layout::SevenOne));
     for speaker in &speakers[LS..] {
         assert!((level_db(speaker, &noise[L]) + 3.0).abs() < 0.7);

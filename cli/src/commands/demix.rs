@@ -1,12 +1,12 @@
 //! `basilar demix`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use serde::Serialize;
 use shared_dsp::Effect;
 use shared_dsp::demix::{
-    Detection, Detector, Diagnosis, MAX_SOURCES, Place, Settings, Source, StemSplitter, index_to_pan, pan_to_index,
+    Detection, Detector, Diagnosis, MAX_SOURCES, Place, Settings, Source, Splitter, index_to_pan, pan_to_index,
 };
 use shared_dsp::settings::Unit;
 
@@ -129,10 +129,16 @@ fn demix(job: Job<'_, Settings>, mut settings: Settings, plan: &Plan) -> Result<
         parts.push(Part { label: "remix".to_owned(), channels: vec![0, 1] });
     }
     let input = job.input();
-    let mut splitter = StemSplitter::new(job.format(), job.latency(), &settings)?;
-    let paths = job.render_parts(&mut splitter, &parts)?;
+    // Even a silent output takes time to stream.
+    let paths =
+        if count <= 3 { split::<3>(job, &settings, &parts) } else { split::<MAX_SOURCES>(job, &settings, &parts) }?;
     let files: Vec<String> = paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
     console::print(if plan.json { json_report(input, sources, &files)? } else { plain_report(sources, &files) })
+}
+
+fn split<const STEMS: usize>(job: Job<'_, Settings>, settings: &Settings, parts: &[Part]) -> Result<Vec<PathBuf>> {
+    let mut splitter = Splitter::<STEMS>::new(job.format(), job.latency(), settings)?;
+    job.render_parts(&mut splitter, parts)
 }
 
 fn place_sources(job: &Job<'_, Settings>, detection: &Detection, settings: &mut Settings) -> Result<()> {

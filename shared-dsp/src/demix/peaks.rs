@@ -19,6 +19,8 @@ const LEAST_BALANCE: f32 = 0.3;
 /// A delay must have this many times the mean of the votes, and fit this share of all the cells.
 const DELAY_PROMINENCE: f32 = 2.5;
 const LEAST_DELAY_SHARE: f32 = 0.06;
+/// In a reverberant room each partial has a phase of its own, and a few delays fit up to half of them by chance.
+const LEAST_EXPLAINED_SHARE: f32 = 0.62;
 
 const PAN_STEP: f32 = 0.25;
 /// The narrowest that a cell's vote can be.
@@ -96,7 +98,8 @@ pub(super) fn find_places(sightings: &[Sighting]) -> Vec<Place> {
 fn find_delays(sightings: &[Sighting]) -> Vec<f32> {
     let tells = |cell: &Sighting| cell.balance >= LEAST_BALANCE && cell.radians_per_ms >= TAU * DELAY_FROM_HZ / 1000.0;
     let mut unexplained: Vec<Sighting> = sightings.iter().copied().filter(tells).collect();
-    let least_weight = LEAST_DELAY_SHARE * total_weight(&unexplained);
+    let whole_weight = total_weight(&unexplained);
+    let least_weight = LEAST_DELAY_SHARE * whole_weight;
     let mut delays_ms = Vec::new();
     loop {
         let votes = delay_votes(&unexplained);
@@ -104,11 +107,13 @@ fn find_delays(sightings: &[Sighting]) -> Vec<f32> {
         let delay_ms = refine_delay(best as f32 * DELAY_STEP_MS - LONGEST_DELAY_MS, &unexplained);
         let stands_out = votes[best] > DELAY_PROMINENCE * votes.iter().sum::<f32>() / votes.len() as f32;
         if !stands_out || total_weight(unexplained.iter().filter(|cell| cell.fits(delay_ms))) <= least_weight {
-            return delays_ms;
+            break;
         }
         delays_ms.push(delay_ms);
         unexplained.retain(|cell| cell.misfit(delay_ms).abs() > 2.0 * PHASE_TOLERANCE);
     }
+    let explained = sightings.iter().filter(|cell| tells(cell) && delays_ms.iter().any(|&delay| cell.fits(delay)));
+    if total_weight(explained) > LEAST_EXPLAINED_SHARE * whole_weight { delays_ms } else { Vec::new() }
 }
 
 /// DUET takes the phase over the frequency (eq. 6), which holds only until the phase wraps (eq. 7): up to 500 Hz for

@@ -144,7 +144,7 @@ fn sources_at_one_place_share_it_by_their_ranges() {
 
 #[test]
 fn isolating_the_centre_leaves_most_of_a_diffuse_sound_out() {
-    let noise: Clip = (0..2).map(|seed| signal::pink_noise(RATE_HZ, 2.0, 0.1, seed)).collect();
+    let noise: Clip = UNRELATED_SEEDS.into_iter().map(|seed| signal::pink_noise(RATE_HZ, 2.0, 0.1, seed)).collect();
     let mut settings = Settings::default();
     settings.sources[1].solo = true;
     let level = level_db(&remixed(&noise, &settings).concat(), &noise.concat());

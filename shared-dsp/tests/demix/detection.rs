@@ -19,7 +19,7 @@ fn detect(clip: &[Vec<f32>]) -> Detection {
 /// The talkers over a floor of hiss, as every recording has.
 fn recording(places: &[Place]) -> Clip {
     let mut images = talkers_at(places);
-    images.push((0..2).map(|seed| signal::white_noise(RATE_HZ, 3.0, 1e-4, seed)).collect());
+    images.push(UNRELATED_SEEDS.into_iter().map(|seed| signal::white_noise(RATE_HZ, 3.0, 1e-4, seed)).collect());
     mixed(&images)
 }
 
@@ -66,10 +66,20 @@ fn a_late_source_counts_after_the_evidence_is_full_and_a_reset_forgets_it() {
 
 #[test]
 fn one_source_in_diffuse_sound_gets_the_sides_for_company() {
-    let noise: Clip = (0..2).map(|seed| signal::pink_noise(RATE_HZ, 3.0, 0.003, seed)).collect();
+    let noise: Clip = UNRELATED_SEEDS.into_iter().map(|seed| signal::pink_noise(RATE_HZ, 3.0, 0.003, seed)).collect();
     let detection = detect(&mixed(&[image(&talker(RATE_HZ, 1), Place::panned(0.0)), noise]));
     assert_eq!(detection.diagnosis, Diagnosis::OneClearSource);
     assert_finds(&detection, &[-70.0, 0.0, 70.0].map(Place::panned));
+}
+
+#[test]
+fn partials_with_chance_phases_are_not_taken_for_delayed_sources() {
+    let mut random = fastrand::Rng::with_seed(UNRELATED_SEEDS[0]);
+    let partial = |order: i32| {
+        let (hz, phase) = (300.0 + 97.0 * f64::from(order), TAU * random.f64());
+        [0.0, phase].map(|phase| signal::of_time(RATE_HZ, 1.0, |time| 0.02 * (TAU * hz * time + phase).sin())).to_vec()
+    };
+    assert_eq!(detect(&mixed(&(0..40).map(partial).collect::<Vec<_>>())).diagnosis, Diagnosis::Diffuse);
 }
 
 #[test]
@@ -82,7 +92,7 @@ fn the_detector_and_the_editor_say_why_nothing_separates() {
         (image(&voice, Place::panned(-100.0)), Diagnosis::OnePlace, "one position"),
         (vec![voice.clone(), signal::scaled(&voice, -1.0)], Diagnosis::OnePlace, "one position"),
         (
-            (0..2).map(|seed| signal::pink_noise(RATE_HZ, 3.0, 0.1, seed)).collect(),
+            UNRELATED_SEEDS.into_iter().map(|seed| signal::pink_noise(RATE_HZ, 3.0, 0.1, seed)).collect(),
             Diagnosis::Diffuse,
             "clear position",
         ),

@@ -11,6 +11,7 @@ use shared_dsp::demix::{Place, Settings, StemSplitter, pan_to_index};
 use shared_dsp::{Effect, Format, Latency};
 
 const RATE_HZ: u32 = 16_000;
+const UNRELATED_SEEDS: [u64; 2] = [0x9E37_79B9_7F4A_7C15, 0xD1B5_4A32_D192_ED03];
 const LATENCIES: [Latency; 2] = [Latency::Studio, Latency::Live];
 
 type Clip = Vec<Vec<f32>>;

@@ -75,7 +75,7 @@ fn it_separates_alike_at_every_rate_and_level() {
 #[test]
 fn the_stems_add_up_to_any_input_and_none_blows_up() {
     // Two close places could explain this only by cancelling each other loudly.
-    let ambience = (0..2).map(|seed| signal::pink_noise(RATE_HZ, 1.5, 0.05, seed)).collect();
+    let ambience = UNRELATED_SEEDS.into_iter().map(|seed| signal::pink_noise(RATE_HZ, 1.5, 0.05, seed)).collect();
     let mix = mixed(&[signal::band(RATE_HZ, 1.5, 2), ambience]);
     for places in [&papers_places()[..], &[delayed(-100.0, 0), delayed(20.0, 5)], &[Place::panned(30.0)]] {
         for latency in LATENCIES {

@@ -20,6 +20,7 @@ mod effect;
 mod layout;
 mod lfe;
 mod settings;
+mod steady;
 mod steering;
 mod tap;
 mod view;

@@ -7,6 +7,7 @@ use multiversion::multiversion;
 
 use super::layout::{CENTRE, LFE, REAR_PAIR, SIDE_PAIR};
 use super::settings::WHOLE_AMBIENCE_DB;
+use super::steady::SteadyCentre;
 use super::{Layout, MAX_SPEAKERS, Role, Settings};
 use crate::db_to_gain;
 use crate::spatial::{
@@ -61,6 +62,7 @@ pub(super) struct Steering {
     pub(super) settings: Settings,
     pub(super) field: Field,
     separator: Separator,
+    steady_centre: SteadyCentre,
     /// Those of the frame in hand.
     current: Settings,
     /// The channel and the virtual panning index of each loudspeaker.
@@ -88,6 +90,7 @@ impl Steering {
         Self {
             settings: *settings,
             separator: Separator::new(&grid, framing.hop_seconds(), &TUNING),
+            steady_centre: SteadyCentre::new(grid.blocks().len(), framing.hop_seconds()),
             field: Field::new(grid),
             current: *settings,
             channels: ArrayVec::new(),
@@ -102,6 +105,7 @@ impl Steering {
     pub(super) fn reset(&mut self) {
         self.field.reset();
         self.separator.reset();
+        self.steady_centre.reset();
         let Self { centre_share, centre_gain, surround_gain, front_width, .. } = self;
         [centre_share, centre_gain, surround_gain, front_width].into_iter().for_each(Glide::reset);
     }
@@ -122,6 +126,7 @@ impl Steering {
         self.front_width.step_to((settings.front_width_percent / 100.0).min(widest));
         if settings.is_steered() {
             self.separator.separate(&self.field, &PLACES);
+            self.steady_centre.follow(&self.field, &self.separator, DIFFUSE_PART);
         } else {
             self.place_virtual_indices();
         }
@@ -147,8 +152,11 @@ impl Steering {
     #[inline(always)]
     fn direct_and_ambient_feeds(&self, block: usize, most_surround_gain: f32) -> Feeds {
         let model = self.separator.model(block);
-        let (centred, ambience) = (model.wiener_filter(CENTRE_PART), model.wiener_filter(DIFFUSE_PART));
-        let middle = (centred.left + centred.right + (ambience.left + ambience.right) * AMBIENCE_IN_CENTRE) * 0.5;
+        let (centred, diffuse) = (model.wiener_filter(CENTRE_PART), model.wiener_filter(DIFFUSE_PART));
+        let diffuse_middle = (diffuse.left + diffuse.right) * 0.5;
+        let steady = diffuse_middle * self.steady_centre.share(block);
+        let ambience = diffuse - Filter { left: steady, right: steady };
+        let middle = (centred.left + centred.right) * 0.5 + steady + (diffuse_middle - steady) * AMBIENCE_IN_CENTRE;
         let phantom = Filter { left: middle, right: middle };
         let (surround_gain, width) = (self.surround_gain.value(), self.front_width.value());
 

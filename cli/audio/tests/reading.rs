@@ -12,6 +12,7 @@ fn every_format_is_known_by_content_and_keeps_its_length_and_timing() {
         ("int16.aiff", Int(16), -80.0),
         ("int8.caf", Int(8), -28.0),
         ("mulaw.wav", Int(16), -35.0),
+        ("alaw.caf", Int(16), -35.0),
         ("rf64.wav", Int(8), -28.0),
         ("int16.flac", Int(16), -80.0),
         ("alac24.m4a", Int(24), -120.0),

@@ -3,7 +3,6 @@
 mod bass;
 mod demix;
 mod denoise;
-#[allow(dead_code)]
 mod recordings;
 mod tonality;
 

@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::ErrorKind;
 
 use symphonia::core::audio::{Channels, GenericAudioBufferRef};
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_ALAC, CODEC_ID_OPUS, CODEC_ID_VORBIS};
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_AAC, CODEC_ID_ALAC, CODEC_ID_OPUS, CODEC_ID_PCM_ALAW, CODEC_ID_PCM_MULAW, CODEC_ID_VORBIS,
+};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error as SymphoniaError;
 use symphonia::core::formats::probe::Hint;
@@ -176,14 +178,18 @@ impl Packets {
 
 fn audio_track(format: &dyn FormatReader) -> Result<(Track, Box<dyn AudioDecoder>), Error> {
     let track = format.default_track(TrackType::Audio).ok_or(Error::NoAudio)?;
-    let parameters = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(Error::NoAudio)?;
+    let mut parameters = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(Error::NoAudio)?.clone();
+    if [CODEC_ID_PCM_ALAW, CODEC_ID_PCM_MULAW].contains(&parameters.codec) {
+        // CAF gives their coded size, and the decoder would take it for the decoded one.
+        (parameters.bits_per_sample, parameters.bits_per_coded_sample) = (None, None);
+    }
     if let Some((rate_hz, channels)) = parameters.sample_rate.zip(parameters.channels.as_ref()) {
         Spec::plausible(rate_hz, channels.count())?;
     }
     // Symphonia would trim an MP3 to a length that it may only have guessed, so `Extent` trims all but Vorbis.
     let is_vorbis = parameters.codec == CODEC_ID_VORBIS;
     let decoder = symphonia::default::get_codecs()
-        .make_audio_decoder(parameters, &AudioDecoderOptions::default().gapless(is_vorbis));
+        .make_audio_decoder(&parameters, &AudioDecoderOptions::default().gapless(is_vorbis));
     let decoder = if is_vorbis { decoder.and_then(SurroundVorbis::replace) } else { decoder };
     let decoder = decoder.map_err(|error| match (parameters.codec, error) {
         (CODEC_ID_OPUS, _) => Error::Unsupported("Opus".into()),

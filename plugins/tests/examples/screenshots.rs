@@ -25,7 +25,9 @@ impl Studio {
 
         let mut rig = Rig::<P>::new(&no_presets);
         prepare(&mut rig);
-        save(&mut rig, self.manual.join(format!("{name}.png")));
+        // A plugin's second form looks like its first.
+        let folder = if name.contains('-') { &self.review } else { &self.manual };
+        save(&mut rig, folder.join(format!("{name}.png")));
         rig.harness.set_size(Rig::<P>::MIN_SIZE);
         save(&mut rig, self.review.join(format!("{name}-smallest.png")));
         rig.harness.get_by_label("Expert").click_accesskit();

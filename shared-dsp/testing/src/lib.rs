@@ -2,6 +2,7 @@
 //! must pass. A clip is a `Vec` of channels.
 
 pub mod allocations;
+#[cfg(feature = "contract")]
 pub mod contract;
 pub mod measure;
 pub mod signal;

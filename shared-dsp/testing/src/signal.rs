@@ -17,7 +17,8 @@ pub fn sine(rate_hz: u32, seconds: f32, hz: f32, amplitude: f32) -> Vec<f32> {
 
 /// Gaussian white noise.
 pub fn white_noise(rate_hz: u32, seconds: f32, rms: f32, seed: u64) -> Vec<f32> {
-    let mut random = fastrand::Rng::with_seed(seed);
+    // Neighbouring seeds give related streams, so each is first turned into a distant one.
+    let mut random = fastrand::Rng::with_seed(seed).fork();
     of_time(rate_hz, seconds, |_| {
         f64::from(rms) * (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos()
     })

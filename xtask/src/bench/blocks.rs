@@ -27,7 +27,7 @@ pub(super) fn run(music: &Clip, format: Format, runs: u32) -> Result<()> {
         tail: music.channels.iter().map(|channel| fade_out(channel)).collect(),
         format,
         runs,
-        bare_stft_seconds: 0.0,
+        first_row_seconds: None,
         table: Table::new([
             "Effect",
             "× real time",
@@ -65,7 +65,7 @@ struct Bench<'a> {
     tail: Vec<Vec<f32>>,
     format: Format,
     runs: u32,
-    bare_stft_seconds: f64,
+    first_row_seconds: Option<f64>,
     table: Table,
 }
 
@@ -89,7 +89,6 @@ impl Bench<'_> {
             let mut stft = Stft::new(&framing, 2, 2);
             Ok(move |input: &[&[f32]], output: &mut [&mut [f32]]| stft.process(input, output, &mut Unchanged))
         };
-        self.bare_stft_seconds = self.block_seconds(self.music, BLOCK_SIZES[2], 2, &start)?.iter().sum();
         self.add_row("Bare STFT, 2048 by 512", 2, &start)
     }
 
@@ -117,8 +116,8 @@ impl Bench<'_> {
             format!("{:.1} %", 100.0 * slowest * f64::from(self.format.sample_rate_hz()) / size as f64)
         };
         let whole = total(&music[2]);
-        let mut cells =
-            vec![format!("{:.0}", f64::from(SECONDS) / whole), format!("{:.2}", whole / self.bare_stft_seconds)];
+        let bare = *self.first_row_seconds.get_or_insert(whole);
+        let mut cells = vec![format!("{:.0}", f64::from(SECONDS) / whole), format!("{:.2}", whole / bare)];
         cells.extend(music.iter().zip(BLOCK_SIZES).map(|(seconds, size)| worst(seconds, size)));
         cells.extend([worst(&tail, TAIL_BLOCK_SIZE), format!("{:.2}", total(&tail) / total(&music[1]))]);
         self.table.row(label, cells);

@@ -17,7 +17,7 @@ pub(crate) struct Args {
     input: Option<PathBuf>,
 
     /// How often to run everything. The best time counts, since other programs can only add to it
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
 
     /// Run only this half

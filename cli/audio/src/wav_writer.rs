@@ -94,13 +94,12 @@ fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes()[..], body, &[0][..body.len() % 2]].concat()
 }
 
-#[cfg(test)]
+/// Windows would write out the gigabytes that other systems leave as a hole.
+#[cfg(all(test, unix))]
 mod tests {
     use super::*;
     use crate::Reader;
 
-    /// Windows would write out the gigabytes that other systems leave as a hole.
-    #[cfg(unix)]
     #[test]
     fn the_header_turns_to_rf64_past_4_gib() {
         let spec = Spec::new(96_000, 8);

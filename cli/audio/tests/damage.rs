@@ -39,6 +39,7 @@ fn an_impossible_header_is_refused_with_the_cause() {
         (patched(&caf, b"desc", 4, &[0xFF; 8]), "impossible size"),
         (fixture("alac24.m4a")[..2000].to_vec(), "cut off"),
         (fixture("fuzzed.m4a"), "damaged"),
+        (patched(&fixture("fuzzed.m4a"), b"trun", 4, &[0, 0, 0, 1, 0xFF, 0xFF, 0xFF, 0xF0]), "more packets"),
     ] {
         let message = decode(&file).expect_err(cause).to_string();
         assert!(message.contains(cause), "{message:?} does not say {cause:?}");

@@ -30,6 +30,9 @@ pub(crate) struct CodedReader {
 
 impl CodedReader {
     pub(crate) fn open(file: File) -> Result<Self, Error> {
+        if mp4::lists_impossible_packets(&file)? {
+            return Err(Error::Damaged("it lists more packets than it has bytes".to_owned()));
+        }
         let edits = mp4::read_edits(&file)?;
         let mut packets = contain(|| Packets::open(file))?;
         let extent = Extent::of(&mut packets, &edits);

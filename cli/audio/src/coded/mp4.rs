@@ -21,6 +21,19 @@ pub(super) fn uncut_bytes(file: &File) -> io::Result<u64> {
     Ok(audio.map_or(0, |audio| audio.end).max(file.metadata()?.len()))
 }
 
+/// Whether a fragmented M4A lists more packets than the file has bytes. Symphonia would count through them all.
+pub(super) fn lists_impossible_packets(file: &File) -> io::Result<bool> {
+    let (file_bytes, mut packets) = (file.metadata()?.len(), 0);
+    for fragment in boxes(file, 0..file_bytes, b"moof")? {
+        for track in boxes(file, fragment, b"traf")? {
+            for run in boxes(file, track, b"trun")? {
+                packets += u64::from(field(&read_at(file, run.start, 8)?, 4).map_or(0, u32::from_be_bytes));
+            }
+        }
+    }
+    Ok(packets > file_bytes)
+}
+
 /// The first edit of each track. A file that is not an M4A has none.
 pub(super) fn read_edits(file: &File) -> io::Result<Vec<Edit>> {
     let mut edits = Vec::new();

@@ -79,7 +79,7 @@ impl<P: Product> AudioPath<P> {
         self.is_fresh = true;
     }
 
-    pub(crate) fn deactivate(mut self) {
+    pub(crate) fn deactivate(&mut self) {
         self.companion.before_deactivation(&mut self.effects);
     }
 

@@ -3,6 +3,7 @@
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
 
 use nice_plug::prelude::{
     ActivateContext, AsyncExecutor, AudioIOLayout, AuxiliaryBuffers, Buffer, BufferConfig, ClapFeature, ClapPlugin,
@@ -15,11 +16,15 @@ use crate::audio::{AudioPath, Channels};
 use crate::editor::Window;
 use crate::state::{self, Shared};
 
+const BUILD_STACK_BYTES: usize = 8 << 20;
+
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+
 /// One instance of a product in a host.
 pub struct Plugin<P: Product> {
     shared: Arc<Shared<P>>,
     /// Present while the plugin is active at a supported rate.
-    audio: Option<AudioPath<P>>,
+    audio: Option<Box<AudioPath<P>>>,
     has_asked_for_restart: bool,
 }
 
@@ -67,11 +72,14 @@ impl<P: Product> nice_plug::prelude::Plugin for Plugin<P> {
         self.shared.monitor.sample_rate_hz.store(rate_hz, Relaxed);
         self.shared.monitor.repaint.request_repaint();
         // At a rate that we cannot serve the input passes, and the editor says why. To refuse would mute the track.
-        self.audio = Format::new(rate_hz, count(layout.main_input_channels))
-            .and_then(|format| AudioPath::new(&self.shared, format, count(layout.main_output_channels)))
+        let build = || {
+            let format = Format::new(rate_hz, count(layout.main_input_channels))?;
+            Ok(Box::new(AudioPath::new(&self.shared, format, count(layout.main_output_channels))?))
+        };
+        self.audio = on_a_large_stack(build)
             .inspect_err(|error| nice_plug::nice_warn!("{} passes audio untouched: {error}", P::NAME))
             .ok();
-        context.set_latency_samples(self.audio.as_mut().map_or(0, AudioPath::latency_samples));
+        context.set_latency_samples(self.audio.as_mut().map_or(0, |audio| audio.latency_samples()));
         true
     }
 
@@ -110,11 +118,19 @@ impl<P: Product> nice_plug::prelude::Plugin for Plugin<P> {
     }
 
     fn deactivate(&mut self) {
-        if let Some(audio) = self.audio.take() {
+        if let Some(mut audio) = self.audio.take() {
             audio.deactivate();
         }
         self.has_asked_for_restart = false;
     }
+}
+
+/// Ardour activates plugins from its audio thread, whose stack is too small to build an effect on.
+fn on_a_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Failure> + Send) -> Result<T, Failure> {
+    thread::scope(|scope| {
+        let worker = thread::Builder::new().stack_size(BUILD_STACK_BYTES).spawn_scoped(scope, work)?;
+        worker.join().unwrap_or_else(|_| Err("it could not be built".into()))
+    })
 }
 
 impl<P: Product> ClapPlugin for Plugin<P> {

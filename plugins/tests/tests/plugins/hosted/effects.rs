@@ -187,6 +187,18 @@ fn the_layout_may_change_between_activations() {
 }
 
 #[test]
+fn everything_fits_the_small_stack_of_a_hosts_audio_thread() {
+    let work = || {
+        each_effect_and_mode(|name, mode| {
+            let mut plugin = busy_at(RATE_HZ, name, mode);
+            plugin.reset();
+            assert!(peak(&plugin.play(&tones(), &[512]).unwrap().concat()) > 0.01, "{name} in {mode}");
+        });
+    };
+    std::thread::Builder::new().stack_size(96 << 10).spawn(work).unwrap().join().unwrap();
+}
+
+#[test]
 fn at_an_unsupported_rate_the_input_passes() {
     let (mut plugin, clip) = (start("Upmix", &[]), tones());
     plugin.activate(384_000).unwrap();

@@ -95,7 +95,7 @@ impl Trust {
         // Squared, so that one clear pause outweighs seconds of quiet music.
         let weight = self.hop_seconds * likeness * likeness;
         self.vouched_seconds = (self.vouched_seconds + weight).min(VOUCHING_SECONDS);
-        let share = if self.vouched_seconds > 0.0 { weight / self.vouched_seconds } else { 1.0 };
+        let share = if weight < self.vouched_seconds { weight / self.vouched_seconds } else { 1.0 };
         self.vouched_db = from_fn(|band| (1.0 - share) * self.vouched_db[band] + share * floor_db[band]);
         from_fn(|band| floor_db[band].min(self.vouched_db[band] + LEEWAY_DB))
     }

@@ -192,7 +192,10 @@ fn everything_fits_the_small_stack_of_a_hosts_audio_thread() {
         each_effect_and_mode(|name, mode| {
             let mut plugin = busy_at(RATE_HZ, name, mode);
             plugin.reset();
-            assert!(peak(&plugin.play(&tones(), &[512]).unwrap().concat()) > 0.01, "{name} in {mode}");
+            assert!(
+                peak(&plugin.play(&signal::band(RATE_HZ, 0.4, 2), &[512]).unwrap().concat()) > 0.01,
+                "{name} in {mode}"
+            );
         });
     };
     std::thread::Builder::new().stack_size(96 << 10).spawn(work).unwrap().join().unwrap();

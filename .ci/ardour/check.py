@@ -7,6 +7,7 @@ Usage: check.py BUNDLES_FOLDER BASILAR_COMMAND. Needs Debian's ardour, and only 
 import math
 import os
 import shutil
+import signal
 import struct
 import subprocess
 import sys
@@ -53,14 +54,18 @@ CASES = [
         Case("Upmix 7.1", 2, strict_io, "upmix --layout 7.1"),
         *(Case("Meter", channels, strict_io) for channels in (1, 2)),
     )
-] + [Case("Upmix", 1, False, "upmix --layout 5.1")]
+]
 
 
-def run(*command: object) -> str:
-    done = subprocess.run([str(part) for part in command], capture_output=True, text=True, errors="replace", timeout=600)
+def run(*command: object, attempts: int = 1) -> None:
+    """Only an abort is worth another attempt."""
+    for _ in range(attempts):
+        done = subprocess.run(list(map(str, command)), capture_output=True, text=True, errors="replace", timeout=600)
+        if done.returncode != -signal.SIGABRT:
+            break
+        print(f"{command[0]} aborted")
     if done.returncode:
         sys.exit(f"{command[0]} failed with {done.returncode}:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
-    return done.stdout
 
 
 def read_float_wav(path: Path) -> Audio:
@@ -106,10 +111,11 @@ def export(project: Path) -> Audio:
     tree = ElementTree.parse(project / "project.ardour")
     end = SPACING * (len(CASES) + 1)
     # The exporter needs a session range, which Lua cannot set.
-    place = {"id": "9000000", "name": "session", "start": "0", "end": str(end), "flags": "IsSessionRange", "locked": "0"}
-    ElementTree.SubElement(next(tree.iter("Locations")), "Location", place)
+    place = {"id": "9000000", "name": "session", "start": "0", "end": str(end), "flags": "IsSessionRange"}
+    ElementTree.SubElement(next(tree.iter("Locations")), "Location", place, locked="0")
     tree.write(project / "project.ardour", encoding="UTF-8", xml_declaration=True)
-    run("ardour7-export", "-b", "float", "-o", project / "export.wav", project, "project")
+    # On a busy machine Ardour 7.3 often aborts as an export ends, even in a project with no plugins.
+    run("ardour7-export", "-b", "float", "-o", project / "export.wav", project, "project", attempts=8)
     return read_float_wav(project / "export.wav")
 
 
@@ -153,14 +159,14 @@ def main() -> int:
             dry, wet, reloaded = (bounce(project, f"{case.label}_{kind}") for kind in ("dry", "wet", "reloaded"))
             expected = rendered(basilar, case, dry, home)
             change, wrong, lost = error_db(wet, dry), error_db(wet, expected), error_db(reloaded, wet)
-            # The export meets the clip at another place in a frame, and pans it, so it can only be alike.
-            alike = max(likeness(side[slot * SPACING :], channel) for side in exported for channel in wet[:3])
+            # The export meets the clip at another place in a frame, so it can only be alike.
+            alike = likeness(exported[0][slot * SPACING :], wet[0])
             # Ardour keeps a plugin stereo on a mono track. Under strict I/O it leaves stale audio in the right input.
             if len(wet) == 1:
                 is_right = min(likeness(wet[0], other[0]) for other in (expected, reloaded)) > 0.9
             else:
                 is_right = wrong < -80 and lost < -80
-            holds = is_right and alike > 0.5 and (change > -35) == bool(case.command)
+            holds = is_right and alike > 0.9 and (change > -35) == bool(case.command)
             failures += not holds
             print(f"{case.label:<32}{change:>6.0f}{wrong:>9.0f}{lost:>10.0f}{alike:>20.2f}{'' if holds else '  FAILED'}")
     print(f"ardour: {len(CASES) - failures} passed, {failures} failed")

@@ -45,6 +45,8 @@ local function create_track(start, label, name, channels, strict, switch)
   track:playlist():add_region(clip, Temporal.timepos_t(start), 1, false)
 
   local effect = add_plugin(track, name, ARDOUR.PluginType.VST3)
+  -- Or it would spread a wide plugin's outputs round a circle of its own.
+  track:panner_shell():set_bypassed(true)
   if switch ~= "" then
     switch_on(effect, switch)
   end

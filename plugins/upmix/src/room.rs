@@ -70,7 +70,10 @@ fn lobe(ui: &Ui, centre: Pos2, outline: Vec<Pos2>, colour: Color32) {
         fan.add_triangle(0, index, index % outline.len() as u32 + 1);
     }
     ui.painter().add(fan);
-    ui.painter().add(Shape::closed_line(outline, Stroke::new(1.2, colour)));
+    // Edge by edge: the mitre of one joined line shoots far past a narrow peak.
+    for (&from, &to) in outline.iter().zip(outline.iter().cycle().skip(1)) {
+        ui.painter().line_segment([from, to], Stroke::new(1.2, colour));
+    }
 }
 
 /// A disc that is lit while soloed, in a ring that fills with the speaker's level.

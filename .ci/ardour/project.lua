@@ -31,8 +31,8 @@ local function bounce(track, start, last_processor, name)
 end
 
 local function create_track(start, label, name, channels, strict, switch)
-  local order = ARDOUR.PresentationInfo.max_order
-  local tracks = Session:new_audio_track(math.tointeger(channels), 2, nil, 1, label, order, ARDOUR.TrackMode.Normal, true)
+  local width, order = math.tointeger(channels), ARDOUR.PresentationInfo.max_order
+  local tracks = Session:new_audio_track(width, math.max(width, 2), nil, 1, label, order, ARDOUR.TrackMode.Normal, true)
   local track = tracks:front()
   track:set_strict_io(strict == "strict")
 

@@ -159,8 +159,10 @@ def main() -> int:
             dry, wet, reloaded = (bounce(project, f"{case.label}_{kind}") for kind in ("dry", "wet", "reloaded"))
             expected = rendered(basilar, case, dry, home)
             change, wrong, lost = error_db(wet, dry), error_db(wet, expected), error_db(reloaded, wet)
+            # Ardour deals a track's own channels out to the master's two in turn.
+            left = array("f", map(sum, zip(*wet[: case.channels : 2])))
             # The export meets the clip at another place in a frame, so it can only be alike.
-            alike = likeness(exported[0][slot * SPACING :], wet[0])
+            alike = likeness(exported[0][slot * SPACING :], left)
             # Ardour keeps a plugin stereo on a mono track. Under strict I/O it leaves stale audio in the right input.
             if len(wet) == 1:
                 is_right = min(likeness(wet[0], other[0]) for other in (expected, reloaded)) > 0.9

@@ -1,6 +1,5 @@
 //! A [`Product`] as the plugin framework wants it.
 
-use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
@@ -14,6 +13,7 @@ use shared_dsp::Format;
 use crate::Product;
 use crate::audio::{AudioPath, Channels};
 use crate::editor::Window;
+use crate::product::main_channels;
 use crate::state::{self, Shared};
 
 const BUILD_STACK_BYTES: usize = 8 << 20;
@@ -67,14 +67,14 @@ impl<P: Product> nice_plug::prelude::Plugin for Plugin<P> {
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         self.deactivate();
-        let count = |channels: Option<NonZeroU32>| channels.map_or(0, NonZeroU32::get) as usize;
+        let [inputs, outputs] = main_channels(layout);
         let rate_hz = config.sample_rate.round() as u32;
         self.shared.monitor.sample_rate_hz.store(rate_hz, Relaxed);
         self.shared.monitor.repaint.request_repaint();
         // At a rate that we cannot serve the input passes, and the editor says why. To refuse would mute the track.
         let build = || {
-            let format = Format::new(rate_hz, count(layout.main_input_channels))?;
-            Ok(Box::new(AudioPath::new(&self.shared, format, count(layout.main_output_channels))?))
+            let format = Format::new(rate_hz, inputs)?;
+            Ok(Box::new(AudioPath::new(&self.shared, format, outputs)?))
         };
         self.audio = on_a_large_stack(build)
             .inspect_err(|error| nice_plug::nice_warn!("{} passes audio untouched: {error}", P::NAME))

@@ -53,6 +53,11 @@ pub const fn layout(inputs: u32, outputs: u32) -> AudioIOLayout {
     }
 }
 
+/// The channel counts of a layout's main input and main output.
+pub(crate) fn main_channels(layout: &AudioIOLayout) -> [usize; 2] {
+    [layout.main_input_channels, layout.main_output_channels].map(|count| count.map_or(0, NonZeroU32::get) as usize)
+}
+
 /// Whatever a product's editor and audio thread share beyond parameters and the view, such as a noise profile.
 pub trait Link: Default + Send + Sync + 'static {
     /// Adds what belongs in the project.

@@ -13,7 +13,7 @@ use shared_dsp::Format;
 
 use crate::audio::AudioPath;
 use crate::editor::{Editor, WindowShape};
-use crate::product::SettingsOf;
+use crate::product::{SettingsOf, main_channels};
 use crate::state::Shared;
 use crate::{Parameters, Product, lock};
 
@@ -88,7 +88,7 @@ impl<P: Product> Rig<P> {
     /// Opens the editor at its default size, with the user's presets in `preset_folder`.
     pub fn new(preset_folder: &Path) -> Self {
         let shared = Arc::new(Shared::<P>::default());
-        let [inputs, outputs] = Self::main_channels();
+        let [inputs, outputs] = main_channels(&P::LAYOUTS[0]);
         let format = Format::new(Self::SAMPLE_RATE_HZ, inputs).expect("a supported layout");
         shared.monitor.sample_rate_hz.store(Self::SAMPLE_RATE_HZ, Relaxed);
         let audio = AudioPath::new(&shared, format, outputs).expect("a supported format");
@@ -110,7 +110,7 @@ impl<P: Product> Rig<P> {
     pub fn play(&mut self, input: &[Vec<f32>], sidechain: &[Vec<f32>]) -> Vec<Vec<f32>> {
         let len = input[0].len();
         let mut output = input.to_vec();
-        output.resize(Self::main_channels()[1], vec![0.0; len]);
+        output.resize(main_channels(&P::LAYOUTS[0])[1], vec![0.0; len]);
         let block_len = Self::SAMPLE_RATE_HZ as usize / 30;
         for start in (0..len).step_by(block_len) {
             let block = start..len.min(start + block_len);
@@ -162,15 +162,10 @@ impl<P: Product> Rig<P> {
 
     /// Plays a clip as one block, and returns whether the audio thread then had a new view for the editor.
     pub fn sends_a_view(&mut self, mut clip: Vec<Vec<f32>>) -> bool {
-        clip.resize(Self::main_channels()[1], vec![0.0; clip[0].len()]);
+        clip.resize(main_channels(&P::LAYOUTS[0])[1], vec![0.0; clip[0].len()]);
         let mut channels: Vec<_> = clip.iter_mut().map(Vec::as_mut_slice).collect();
         self.audio.process(&mut channels, &[], self.shared.parameters.latency());
         let view = self.shared.monitor.view.receive(|view| view.clone());
         view.map(|view| self.shared.monitor.view.send(|slot| *slot = view)).is_some()
-    }
-
-    fn main_channels() -> [usize; 2] {
-        let layout = P::LAYOUTS[0];
-        [layout.main_input_channels, layout.main_output_channels].map(|count| count.map_or(0, |n| n.get() as usize))
     }
 }

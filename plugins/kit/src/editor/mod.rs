@@ -19,7 +19,7 @@ pub use controls::Controls;
 pub use library::Library;
 pub(crate) use window::{Window, WindowShape};
 
-use crate::product::{SettingsOf, ViewOf};
+use crate::product::{SettingsOf, ViewOf, main_channels};
 use crate::state::Shared;
 use crate::widgets::{self, place};
 use crate::{Product, theme};
@@ -129,7 +129,7 @@ impl<P: Product> Editor<P> {
             view: &*self.view,
             link: &*self.shared.link,
             format: monitor.format(),
-            main_outputs: P::LAYOUTS[0].main_output_channels.map_or(0, |channels| channels.get() as usize),
+            main_outputs: main_channels(&P::LAYOUTS[0])[1],
         };
         place(ui, picture, down, |ui| match monitor.rate_error() {
             Some(error) => widgets::explanation(ui, picture, &format!("The audio passes untouched, since {error}.")),

@@ -1,6 +1,6 @@
 //! Decibels, and the range of sample values that the processors compute with.
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 /// +100 dBFS. Float files do hold values far above 1, but products of spectra must stay finite.
 const LOUDEST_SAMPLE: f32 = 1e5;
@@ -20,7 +20,7 @@ pub(crate) fn safe_sample(sample: f32) -> f32 {
 }
 
 /// Copies samples through [`safe_sample`].
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(crate) fn copy_safe_samples(source: &[f32], target: &mut [f32]) {
     for (target, &source) in target.iter_mut().zip(source) {
         *target = safe_sample(source);

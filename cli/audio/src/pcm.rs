@@ -1,13 +1,13 @@
 //! Between planes of samples and the interleaved little-endian bytes of a WAV file.
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use crate::SampleFormat;
 
 const INT_TO_FLOAT: f32 = 1.0 / (1u32 << 31) as f32;
 
 /// Fills each plane from whole frames of `bytes`.
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(crate) fn unpack(bytes: &[u8], format: SampleFormat, planes: &mut [Vec<f32>]) {
     let int = |bytes: [u8; 4]| i32::from_le_bytes(bytes) as f32 * INT_TO_FLOAT;
     match (format, format.bytes()) {
@@ -22,7 +22,7 @@ pub(crate) fn unpack(bytes: &[u8], format: SampleFormat, planes: &mut [Vec<f32>]
 }
 
 /// Fills `bytes` with float samples.
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(crate) fn pack_floats(planes: &[&[f32]], format: SampleFormat, bytes: &mut [u8]) {
     match format {
         SampleFormat::Float64 => interleave(planes, bytes, |sample| f64::from(sample).to_le_bytes()),
@@ -31,7 +31,7 @@ pub(crate) fn pack_floats(planes: &[&[f32]], format: SampleFormat, bytes: &mut [
 }
 
 /// Fills `bytes` with integer samples.
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(crate) fn pack_ints(planes: &[&[i32]], format: SampleFormat, bytes: &mut [u8]) {
     match format.bytes() {
         1 => interleave(planes, bytes, |sample| [sample as u8 ^ 0x80]),
@@ -46,7 +46,7 @@ pub(crate) fn pack_ints(planes: &[&[i32]], format: SampleFormat, bytes: &mut [u8
 
 /// The largest magnitude, or NaN if there is one. Magnitudes sort as their bits do, and a maximum of integers
 /// vectorises where one of floats does not.
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(crate) fn peak(samples: &[f32]) -> f32 {
     f32::from_bits(samples.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits())))
 }

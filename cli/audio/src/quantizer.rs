@@ -1,4 +1,4 @@
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 /// Above this depth the rounding error lies below the noise of any converter, and dither would only add to it.
 const MOST_DITHERED_BITS: u32 = 16;
@@ -37,7 +37,7 @@ impl Quantizer {
 }
 
 /// Triangular dither two steps wide makes the mean and the power of the rounding error independent of the signal.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn round(samples: &[f32], noise: &[[u8; 2]], full_scale: f64, rounded: &mut [i32]) {
     for ((rounded, &sample), &[a, b]) in rounded.iter_mut().zip(samples).zip(noise) {
         let dither = f64::from(i32::from(a) - i32::from(b)) / 256.0;

@@ -3,7 +3,7 @@
 //! Where the input passes unfiltered, a stray peak takes its headroom from what was added alone. Only when that goes
 //! on, as with a loud master, does the whole signal give way, so that the effect is not lost.
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::CHUNK_LEN;
 use super::math::fade;
@@ -149,7 +149,7 @@ fn reduction(input: f32, spared: f32, result: f32) -> f32 {
     if result.abs() <= allowed { 0.0 } else { ((result.abs() - allowed) / (result - spared * input).abs()).min(1.0) }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn passes_knee(samples: &[f32]) -> bool {
     samples.iter().fold(false, |passes, sample| passes | (sample.abs() > KNEE))
 }

@@ -1,6 +1,6 @@
 //! From the delayed input and what is added to the output: the blend, the low cut, the preview and the clip guard.
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::guard::Guard;
 use super::speaker::{HighPass, LOW_CUT_DAMPINGS, SPEAKER_DAMPINGS};
@@ -80,7 +80,7 @@ impl Output {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn blend(gains: &[[f32; CHUNK_LEN]; 3], input: &mut [f32], added: &mut [f32]) {
     for ((input, added), n) in input.iter_mut().zip(added).zip(0..CHUNK_LEN) {
         *added = *input * gains[0][n] + *added * gains[1][n];

@@ -3,7 +3,7 @@
 use std::f32::consts::PI;
 
 use arrayvec::ArrayVec;
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::math::fade;
 use super::{MAX_CHANNELS, MAX_PARTIALS};
@@ -123,7 +123,7 @@ impl Partial {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn refit(partial: &mut Partial, residual: &mut [Vec<Complex32>], bin_hz: f32) {
     partial.refit(residual, bin_hz);
 }
@@ -223,7 +223,7 @@ impl Analysis {
 }
 
 /// Moves a spectrum's time origin between the start and the middle of its frame, either way, and scales it.
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(super) fn shift_by_half_a_frame(source: &[Complex32], scale: f32, target: &mut [Complex32]) {
     for (target, source) in target.as_chunks_mut::<2>().0.iter_mut().zip(source.as_chunks::<2>().0) {
         *target = [source[0] * scale, source[1] * -scale];

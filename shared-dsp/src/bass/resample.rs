@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::CHUNK_LEN;
 use super::filter::{LANES, Row, add_rows};
@@ -65,7 +65,7 @@ impl Downsampler {
 }
 
 /// The lanes are added up in a pass of their own: within the first, that keeps the compiler from using whole vectors.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn filter_down(input: &[f32], taps: &[Row], factor: usize, lane_sums: &mut [[f32; 4]], low: &mut [f32]) {
     for (index, lane_sums) in lane_sums[..low.len()].iter_mut().enumerate() {
         let mut sums = [0.0; LANES];
@@ -124,7 +124,7 @@ impl Upsampler {
 }
 
 /// Each run is written whole, and the next one overwrites its padding.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn filter_up(low: &[f32], taps: &[[Row; UP_SPAN]], factor: usize, output: &mut [f32]) {
     for (index, samples) in low.windows(UP_SPAN).enumerate() {
         for (run, taps) in taps.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use std::f32::consts::SQRT_2;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::filter::{Coefficients, LANES, Row, Section, Tuning, add_rows};
 use super::math::flush;
@@ -150,7 +150,7 @@ impl<const SECTIONS: usize> Shelf<SECTIONS> {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn filter_groups(matrix: &[Row; LANES], group: &mut Group, mut fill: usize, mut samples: &mut [f32]) {
     while !samples.is_empty() {
         if fill == 0 && samples.len() >= GROUP_LEN {

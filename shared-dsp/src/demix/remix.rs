@@ -1,6 +1,6 @@
 //! What the demixer does to each frame: separate, turn each source up or down, move it, and put them back together.
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::extract::Extractor;
 use super::{MAX_SOURCES, Settings};
@@ -94,7 +94,7 @@ impl Transform for Remix {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn render(remix: &Remix, outputs: &mut [Box<[Complex32]>]) {
     let Some((changes, stems)) = outputs.as_chunks_mut::<2>().0.split_first_mut() else { return };
     let (changes_the_mix, rest_gain) = (remix.changes_the_mix(), remix.rest_gain.value());

@@ -1,6 +1,6 @@
 //! What the demixer shows an editor.
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::MAX_SOURCES;
 use super::extract::Extractor;
@@ -120,7 +120,7 @@ impl Viewer {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn source_powers(field: &Field, extractor: &Extractor) -> [f32; MAX_SOURCES] {
     let (mut filters, mut powers) = ([Filter::SILENT; MAX_SOURCES], [Lanes::ZERO; MAX_SOURCES]);
     let filters = &mut filters[..extractor.count()];

@@ -6,7 +6,7 @@
 
 use std::array::from_fn;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::follow_share;
 use super::weights::Weights;
@@ -174,14 +174,14 @@ fn with_neighbours(padded: &[f32]) -> impl Iterator<Item = (f32, f32, f32)> {
     padded.iter().zip(&padded[1..]).zip(&padded[2..]).map(|((&below, &own), &above)| (below, own, above))
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn write_ratios(power: &[f32], noise: &[f32], ratios: &mut [f32]) {
     for ((ratio, power), noise) in ratios.iter_mut().zip(power).zip(noise) {
         *ratio = (power / noise).clamp(LEAST_RATIO, GREATEST_RATIO);
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn weigh_bins(
     weights: &Weights,
     hop_seconds: f32,
@@ -206,7 +206,7 @@ fn weigh_bins(
 }
 
 /// Blends each gain with its neighbours and lets it fall slowly. It still rises at once, so that attacks pass whole.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn smooth(padded_gains: &[f32], blend: f32, release: f32, least: &[f32], released: &mut [f32], gains: &mut [f32]) {
     let inputs = with_neighbours(padded_gains).zip(least);
     for ((gain, released), ((below, own, above), &least)) in gains.iter_mut().zip(released).zip(inputs) {

@@ -1,6 +1,6 @@
 use std::f32::consts::TAU;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::spectra::window_energy;
 use crate::hearing::QUIETEST_POWER;
@@ -48,7 +48,7 @@ impl Projection {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn convolve(padded: &[f32], kernel: &[f32], stride: usize, projected: &mut [f32]) {
     for (bin, power) in projected.iter_mut().enumerate() {
         *power = dot(&padded[bin * stride..][..kernel.len()], kernel) + QUIETEST_POWER;

@@ -1,6 +1,6 @@
 //! Arithmetic on power spectra.
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use crate::hearing::QUIETEST_POWER;
 use crate::stft::{Complex32, Framing};
@@ -10,14 +10,14 @@ pub(super) fn window_energy(framing: &Framing) -> f32 {
     framing.analysis_window().iter().map(|height| height * height).sum()
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(super) fn write_power(spectrum: &[Complex32], power: &mut [f32]) {
     for (power, bin) in power.iter_mut().zip(spectrum) {
         *power = bin.norm_sqr() + QUIETEST_POWER;
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(super) fn add_scaled(values: &[f32], factor: f32, sums: &mut [f32]) {
     for (sum, value) in sums.iter_mut().zip(values) {
         *sum += factor * value;

@@ -1,4 +1,4 @@
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::analysis::Analysis;
 use super::auto_gain::{AutoGain, Memory, Observation};
@@ -186,7 +186,7 @@ fn power_of<'a>(latency: Latency, channels: &'a [Channel], analysis: &'a Analysi
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn write_least_gains(settings: &Settings, bin_width_hz: f32, gains: &mut [f32]) {
     let reduction_db = settings.reduction_curve();
     for (bin, gain) in (0i32..).zip(gains) {
@@ -199,7 +199,7 @@ fn total_gain(gain: f32, least_gain: f32, blend: Blend) -> f32 {
     blend.dry + blend.wet * gain.max(least_gain)
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn apply(input: &[Complex32], gains: &[f32], least_gains: &[f32], blend: Blend, output: &mut [Complex32]) {
     for (((output, input), &gain), &least_gain) in output.iter_mut().zip(input).zip(gains).zip(least_gains) {
         *output = input * total_gain(gain, least_gain, blend);

@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use crate::stft::Framing;
 use crate::util::vector::sum;
@@ -88,7 +88,7 @@ impl CriticalBands {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn draw_lines(edges: &[usize], values: &PerBand, spectrum: &mut [f32]) {
     let (mut start, mut from) = (0, values[0]);
     for (edges, &to) in edges.windows(2).zip(values) {
@@ -102,7 +102,7 @@ fn draw_lines(edges: &[usize], values: &PerBand, spectrum: &mut [f32]) {
     spectrum[start..].fill(from);
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn sum_between(edges: &[usize], power: &[f32]) -> PerBand {
     let mut sums = [0.0; MAX_BANDS];
     for (total, edges) in sums.iter_mut().zip(edges.windows(2)) {

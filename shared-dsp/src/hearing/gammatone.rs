@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use realfft::num_complex::Complex32;
+use basilar_fft::num_complex::Complex32;
 
 const ORDER: usize = 4;
 

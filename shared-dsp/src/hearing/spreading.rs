@@ -1,4 +1,4 @@
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::bands::bark;
 use super::{CriticalBands, MAX_BANDS, PerBand};
@@ -34,7 +34,7 @@ impl Spreading {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn weighted_sum(rows: &[PerBand], weights: &PerBand) -> PerBand {
     let mut sums = [0.0; MAX_BANDS];
     for (row, weight) in rows.iter().zip(weights) {

@@ -2,7 +2,7 @@
 
 use std::f32::consts::LN_2;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::{CriticalBands, MAX_BANDS, PerBand, QUIETEST_POWER, Spreading};
 use crate::stft::Framing;
@@ -151,7 +151,7 @@ fn peak_factor_db(level_db: f32, sum_db: f32, neighbours: usize) -> f32 {
     level_db - (sum_db - level_db) * (1.0 / neighbours as f32)
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn write_peak_factors(levels_db: &[f32], running_sums_db: &[f32], neighbours: usize, factors_db: &mut [f32]) {
     let sums_db = running_sums_db[neighbours + 1..].iter().zip(running_sums_db).map(|(end, start)| end - start);
     for ((factor_db, &level_db), sum_db) in factors_db.iter_mut().zip(levels_db).zip(sums_db) {
@@ -159,14 +159,14 @@ fn write_peak_factors(levels_db: &[f32], running_sums_db: &[f32], neighbours: us
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn convert_to_db(power: &[f32], levels_db: &mut [f32]) {
     for (level_db, &power) in levels_db.iter_mut().zip(power) {
         *level_db = power_to_db(power + QUIETEST_POWER);
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn weigh_by_unpredictability(fit: Fit, power: &[f32], peak_factors_db: &[f32], weighted: &mut [f32]) {
     for ((weighted, power), &factor_db) in weighted.iter_mut().zip(power).zip(peak_factors_db) {
         *weighted = power * fit.unpredictability(factor_db);

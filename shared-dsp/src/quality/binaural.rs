@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use multiversion::multiversion;
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use basilar_fft::num_complex::Complex32;
+use basilar_fft::{ComplexToReal, Planner, RealToComplex};
+use basilar_simd::vectorised;
 
 use super::{BLOCK_LEN, Block, Head};
 
@@ -37,8 +37,8 @@ pub(super) struct Binaural {
 
 impl Binaural {
     pub(super) fn new(head: &Head, azimuths_degrees: &[Option<f32>]) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(FFT_LEN), planner.plan_fft_inverse(FFT_LEN));
+        let mut planner = Planner::default();
+        let (forward, inverse) = (planner.forward(FFT_LEN), planner.inverse(FFT_LEN));
         let gain = head.calibration_gain() / FFT_LEN as f32;
         let spectrum_of = |part: &[f32]| {
             let (mut padded, mut spectrum) = (forward.make_input_vec(), forward.make_output_vec());
@@ -87,7 +87,7 @@ impl Binaural {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn add_product(sum: &mut [Complex32], input: &[Complex32], response: &[Complex32]) {
     for ((sum, input), response) in sum.iter_mut().zip(input).zip(response) {
         *sum += input * response;

@@ -2,8 +2,6 @@
 
 use std::sync::{Arc, LazyLock};
 
-use realfft::RealFftPlanner;
-
 use super::{RATE_HZ, Resampler};
 use crate::{Error, Format};
 
@@ -137,7 +135,7 @@ impl Head {
     pub(super) fn calibration_gain(&self) -> f32 {
         let power_gain = |response: &[f32]| {
             let len = response.len().next_power_of_two().max(4096);
-            let fft = RealFftPlanner::new().plan_fft_forward(len);
+            let fft = basilar_fft::forward_f64(len);
             let (mut padded, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
             padded.iter_mut().zip(response).for_each(|(padded, &sample)| *padded = f64::from(sample));
             fft.process(&mut padded, &mut spectrum).expect("the plan made these buffers");

@@ -1,5 +1,5 @@
 use rubato::audioadapter_buffers::direct::SequentialSliceOfVecs;
-use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
+use rubato::{Fft, Resampler as _};
 
 use super::queue::{Queue, slices};
 use crate::{Error, Format};
@@ -29,8 +29,7 @@ impl Resampler {
             // An even number of whole periods of the two rates makes the delay a whole number of samples.
             let period = (1..=from_hz).find(|len| (*len as u64 * to_hz as u64).is_multiple_of(from_hz as u64));
             let len = from.samples_in(FILTER_SECONDS).next_multiple_of(2 * period.unwrap_or(from_hz));
-            Fft::new_custom(from_hz, to_hz, len, 1, channels, WindowFunction::BlackmanHarris2, FixedSync::Both)
-                .expect("the rates and the length are not zero")
+            basilar_fft::resampler(from_hz, to_hz, len, channels).expect("the rates and the length are not zero")
         });
         let (input_len, output_len, delay) =
             converter.as_ref().map_or((0, 0, 0), |c| (c.input_frames_max(), c.output_frames_max(), c.output_delay()));

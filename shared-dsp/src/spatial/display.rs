@@ -1,6 +1,6 @@
 //! Running averages of power for the editors.
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use crate::util::fast_math::power_to_db;
 
@@ -20,7 +20,7 @@ pub(crate) fn display_step(seconds: f32, averages: &mut [f32]) -> f32 {
 }
 
 /// Powers in decibels, no lower than the floor.
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(crate) fn display_db(powers: &[f32], levels_db: &mut [f32]) {
     for (level_db, &power) in levels_db.iter_mut().zip(powers) {
         *level_db = if power > FLOOR_POWER { power_to_db(power).max(FLOOR_DB) } else { FLOOR_DB };

@@ -1,6 +1,6 @@
 //! One frame of a stereo signal, cell by cell.
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::lanes::{Phasors, one_by_one};
 use super::{Blend, Covariance, Filter, Grid};
@@ -67,7 +67,7 @@ impl Field {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn measure(field: &mut Field, left: &[Complex32], right: &[Complex32]) {
     let [left_layers, right_layers] = &mut field.layers;
     for block in field.grid.blocks() {
@@ -84,7 +84,7 @@ fn measure(field: &mut Field, left: &[Complex32], right: &[Complex32]) {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn render(field: &Field, block: usize, blend: &Blend, spectrum: &mut [Complex32]) {
     let block = &field.grid.blocks()[block];
     let (left, right) = (&field.layers[0][block.layers.clone()], &field.layers[1][block.layers.clone()]);

@@ -12,7 +12,7 @@
 use std::f32::consts::TAU;
 
 use arrayvec::ArrayVec;
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::covariance::Bearing;
 use super::lanes::{Lanes, Phasors, one_by_one};
@@ -204,7 +204,7 @@ impl<'a> Model<'a> {
 }
 
 /// Splits each cell's power in inverse proportion to what is left of it when each place is cancelled.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn guess_powers(parts: &mut [Part], count: usize, covariances: &[Covariance]) {
     for (parts, cell) in parts.chunks_exact_mut(count).zip(covariances) {
         let bearing = cell.bearing * (Lanes::ONE / cell.power);
@@ -221,7 +221,7 @@ fn guess_powers(parts: &mut [Part], count: usize, covariances: &[Covariance]) {
 }
 
 /// The power of each part as its Wiener filter would give it.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn filter_powers(parts: &mut [Part], count: usize, covariances: &[Covariance]) {
     for (parts, cell) in parts.chunks_exact_mut(count).zip(covariances) {
         let whitened = Model::new(parts).whiten_twice(cell);
@@ -233,7 +233,7 @@ fn filter_powers(parts: &mut [Part], count: usize, covariances: &[Covariance]) {
 }
 
 /// From powers to shares, by way of the context.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn weigh(parts: &mut [Part], count: usize, bands: &mut [Lanes], context: &Context) {
     measure_bands(parts, count, bands, context.band_reach);
     let last_block = bands.len() - 1;
@@ -277,7 +277,7 @@ fn measure_bands(parts: &[Part], count: usize, bands: &mut [Lanes], reach: f32) 
     bands.iter_mut().rfold(Lanes::ZERO, carry);
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn remember(parts: &mut [Part], steps: [f32; 2]) {
     for part in one_by_one(parts) {
         part.recent_power += (part.power - part.recent_power) * steps[0];

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use multiversion::multiversion;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use basilar_fft::{ComplexToReal, Planner, RealToComplex};
+use basilar_simd::vectorised;
 
 use super::{Complex32, Framing, Pacing};
 use crate::level::copy_safe_samples;
@@ -47,7 +47,7 @@ pub struct Stft {
 impl Stft {
     /// Plans the FFTs and allocates every buffer.
     pub fn new(framing: &Framing, input_channels: usize, output_channels: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
+        let mut planner = Planner::default();
         Self {
             framing: *framing,
             analysis: Analysis::new(framing, input_channels, &mut planner),
@@ -158,8 +158,8 @@ struct Analysis {
 }
 
 impl Analysis {
-    fn new(framing: &Framing, channels: usize, planner: &mut RealFftPlanner<f32>) -> Self {
-        let fft = planner.plan_fft_forward(framing.frame_len());
+    fn new(framing: &Framing, channels: usize, planner: &mut Planner) -> Self {
+        let fft = planner.forward(framing.frame_len());
         Self {
             window: framing.analysis_window(),
             histories: silent_buffers(channels, framing.frame_len()),
@@ -202,9 +202,9 @@ struct Synthesis {
 }
 
 impl Synthesis {
-    fn new(framing: &Framing, channels: usize, planner: &mut RealFftPlanner<f32>) -> Self {
+    fn new(framing: &Framing, channels: usize, planner: &mut Planner) -> Self {
         let frame_len = framing.frame_len();
-        let fft = planner.plan_fft_inverse(frame_len);
+        let fft = planner.inverse(frame_len);
         let window = framing.window.synthesis(frame_len, framing.synthesis_len, framing.hop_len());
         Self {
             window: window.iter().map(|height| (height / frame_len as f64) as f32).collect(),
@@ -246,14 +246,14 @@ fn silent_buffers<T: Clone + Default>(channels: usize, len: usize) -> Vec<Box<[T
     vec![vec![T::default(); len].into_boxed_slice(); channels]
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn apply_window(samples: &[f32], window: &[f32], windowed: &mut [f32]) {
     for ((windowed, sample), height) in windowed.iter_mut().zip(samples).zip(window) {
         *windowed = sample * height;
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn add_windowed(samples: &[f32], window: &[f32], sum: &mut [f32]) {
     for ((sum, sample), height) in sum.iter_mut().zip(samples).zip(window) {
         *sum += sample * height;

@@ -36,8 +36,8 @@ mod engine;
 mod framing;
 mod window;
 
+pub use basilar_fft::num_complex::Complex32;
 pub use delay::Delay;
 pub use engine::{Frame, Stft, Transform};
 pub use framing::{Framing, Pacing};
-pub use realfft::num_complex::Complex32;
 pub use window::Window;

@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::layout::{CENTRE, LFE, REAR_PAIR, SIDE_PAIR};
 use super::lfe::Lfe;
@@ -146,7 +146,7 @@ impl Upmixer {
 }
 
 /// Adds `amounts` of the other loudspeakers' part in the ITU downmix to left and right.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn fold_into_fronts(speakers: &mut Slices<'_>, amounts: &[f32]) {
     let (fronts, others) = speakers.split_at_mut(CENTRE);
     for (side, front) in fronts.iter_mut().enumerate() {

@@ -4,7 +4,7 @@
 //! only its chance peaks, which alone ring like tones. But true ambience has as much side (L − R) as middle (L + R), so
 //! a lasting excess of middle is centred sound, and a slow, broad gain can move it there without artefacts.
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use crate::spatial::{Field, Separator};
 
@@ -43,7 +43,7 @@ impl SteadyCentre {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn follow(steady: &mut SteadyCentre, field: &Field, separator: &Separator, diffuse: usize) {
     for (block, (averages, cells)) in steady.powers.iter_mut().zip(field.covariances()).enumerate() {
         let ambience = separator.model(block).wiener_filter(diffuse);

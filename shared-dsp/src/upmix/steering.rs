@@ -3,7 +3,7 @@
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 use arrayvec::ArrayVec;
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::layout::{CENTRE, LFE, REAR_PAIR, SIDE_PAIR};
 use super::settings::WHOLE_AMBIENCE_DB;
@@ -236,7 +236,7 @@ impl Transform for Steering {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn render(steering: &Steering, outputs: &mut [Box<[Complex32]>]) {
     let [front, [centre, _], rear, side] = outputs.as_chunks_mut::<2>().0 else { return };
     let [corrects, has_centre, has_rear, has_side] =

@@ -27,14 +27,14 @@ pub fn white_noise(rate_hz: u32, seconds: f32, rms: f32, seed: u64) -> Vec<f32> 
 /// Noise that falls 3 dB an octave above 20 Hz.
 pub fn pink_noise(rate_hz: u32, seconds: f32, rms: f32, seed: u64) -> Vec<f32> {
     let mut noise = white_noise(rate_hz, seconds, 1.0, seed);
-    let mut planner = realfft::RealFftPlanner::new();
-    let forward = planner.plan_fft_forward(noise.len());
+    let mut planner = basilar_fft::Planner::default();
+    let forward = planner.forward(noise.len());
     let mut spectrum = forward.make_output_vec();
     forward.process(&mut noise, &mut spectrum).unwrap();
     for (bin, value) in spectrum.iter_mut().enumerate() {
         *value /= (bin as f32 / seconds).max(20.0).sqrt();
     }
-    planner.plan_fft_inverse(noise.len()).process(&mut spectrum, &mut noise).unwrap();
+    planner.inverse(noise.len()).process(&mut spectrum, &mut noise).unwrap();
     scaled(&noise, rms / crate::measure::power(&noise).sqrt() as f32)
 }
 

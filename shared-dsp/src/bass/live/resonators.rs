@@ -6,7 +6,7 @@
 
 use std::f32::consts::TAU;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use crate::bass::math::{flush, unit};
 use crate::bass::partials::Analysis;
@@ -206,7 +206,7 @@ impl Resonators {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn resonate(tuning: &Tuning, channel: &mut Channel, low: &[f32], added: &mut [f32]) {
     for (sample, added) in low.iter().zip(added) {
         let error = sample - channel.offset - channel.predicted.re.iter().sum::<f32>();

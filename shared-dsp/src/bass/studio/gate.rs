@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use crate::bass::MAX_CHANNELS;
 use crate::bass::envelope::Envelope;
@@ -73,7 +73,7 @@ impl Gate {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn apply(gate: &mut Gate, cutoff_hz: f32, low: &[&[f32]], added: &mut [&mut [f32]]) {
     gate.apply(cutoff_hz, low, added);
 }

@@ -7,8 +7,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use multiversion::multiversion;
-use rustfft::{Fft, FftPlanner};
+use basilar_fft::{Fft, FftDirection};
+use basilar_simd::vectorised;
 
 use crate::bass::HARMONICS;
 use crate::bass::math::unit;
@@ -30,8 +30,8 @@ pub(super) struct Generator {
 
 impl Generator {
     pub(super) fn new() -> Self {
-        let mut planner = FftPlanner::new();
-        let (to_time, to_frequency) = (planner.plan_fft_inverse(SPAN), planner.plan_fft_forward(SPAN));
+        let [to_time, to_frequency] =
+            [FftDirection::Inverse, FftDirection::Forward].map(|way| basilar_fft::complex(SPAN, way));
         let scratch_len = to_time.get_inplace_scratch_len().max(to_frequency.get_inplace_scratch_len());
         Self {
             to_time,
@@ -98,7 +98,7 @@ fn own_bins(analysis: &Analysis, index: usize) -> Range<usize> {
 
 /// The note with its phase multiplied by 2 to 6. It is scaled for the FFT that follows, and every other sample is
 /// negated, which puts each lobe in the middle of its spectrum.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn multiply_phase(note: &[Complex32; SPAN], harmonics: &mut [[Complex32; SPAN]; HARMONICS]) {
     for (n, &sample) in note.iter().enumerate() {
         let phase = unit(sample);
@@ -115,7 +115,7 @@ fn correlate(spectrum: &[Complex32], lobe: &[Complex32]) -> Complex32 {
     spectrum.iter().zip(lobe).map(|(bin, own)| bin * own.conj()).sum()
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn add_scaled(lobe: &[Complex32], gain: Complex32, added: &mut [Complex32]) {
     added.iter_mut().zip(lobe).for_each(|(added, own)| *added += own * gain);
 }

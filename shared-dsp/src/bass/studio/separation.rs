@@ -1,6 +1,6 @@
 //! Harmonic/percussive separation by median filters (FitzGerald), and the paper's gain on the percussive part.
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use crate::bass::Settings;
 use crate::bass::math::fade;
@@ -75,7 +75,7 @@ impl Separation {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn separate(history: &[Vec<f32>; TIME_TAPS], harmonic_shares: &mut [f32]) {
     for (run, shares) in harmonic_shares.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
         let row = |age: usize, offset: usize| -> [f32; LANES] {

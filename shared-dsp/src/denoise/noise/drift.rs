@@ -1,6 +1,6 @@
 use std::array::from_fn;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::levels::{Band, Levels, MAX_BANDS, PerBand};
 
@@ -70,7 +70,7 @@ fn leaving_cost(offset_db: f32) -> f32 {
     offset_db.abs() * if offset_db > 0.0 { 1.2 } else { 0.4 }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn add_costs(bands: &[Band], above_profile_db: &PerBand, costs: &mut [f32; OFFSETS]) {
     let offsets_db: [f32; OFFSETS] = from_fn(offset_db);
     let below_costs = offsets_db.map(|db| if db > 0.0 { BELOW_A_RISE_COST } else { BELOW_A_FALL_COST });

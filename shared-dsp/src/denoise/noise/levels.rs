@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use crate::stft::Framing;
 use crate::util::fast_math::power_to_db;
@@ -111,7 +111,7 @@ fn band_width_hz(start_hz: f32) -> f32 {
     if start_hz < 24_000.0 { (0.2 * start_hz).clamp(120.0, 2000.0) } else { 0.3 * start_hz }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn band_means(bands: &[Band], spectrum: &[f32]) -> PerBand {
     let mut means = [1.0; MAX_BANDS];
     for (mean, band) in means.iter_mut().zip(bands) {

@@ -2,8 +2,8 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
+use basilar_fft::Planner;
+use basilar_fft::num_complex::Complex32;
 
 use crate::util::vector::dot;
 
@@ -27,19 +27,14 @@ pub(super) struct Correlation {
 
 impl Correlation {
     /// Correlates a reference and a test at delays up to `longest`. `None` if either is silent.
-    pub(super) fn of(
-        excerpts: [&[f32]; 2],
-        rate_hz: f32,
-        longest: usize,
-        planner: &mut RealFftPlanner<f32>,
-    ) -> Option<Self> {
+    pub(super) fn of(excerpts: [&[f32]; 2], rate_hz: f32, longest: usize, planner: &mut Planner) -> Option<Self> {
         let [earliest, latest] = excerpts.map(|excerpt| longest.min(excerpt.len().saturating_sub(1)));
         let len = fast_fft_len((excerpts[0].len() + latest).max(excerpts[1].len() + earliest));
         let reference = whitened_spectrum(excerpts[0], rate_hz, len, planner)?;
         let mut product = whitened_spectrum(excerpts[1], rate_hz, len, planner)?;
         product.iter_mut().zip(reference).for_each(|(test, reference)| *test *= reference.conj());
         let mut correlation = Self { values: vec![0.0; len], best_delay: 0 };
-        planner.plan_fft_inverse(len).process(&mut product, &mut correlation.values).ok()?;
+        planner.inverse(len).process(&mut product, &mut correlation.values).ok()?;
 
         let preference = SHORT_DELAY_PREFERENCE / latest.max(earliest).max(1) as f32;
         let mut best_score = 0.0;
@@ -70,14 +65,9 @@ fn fast_fft_len(least: usize) -> usize {
 }
 
 /// Scaled so that the excerpt's correlation with itself peaks at 1.
-fn whitened_spectrum(
-    excerpt: &[f32],
-    rate_hz: f32,
-    len: usize,
-    planner: &mut RealFftPlanner<f32>,
-) -> Option<Vec<Complex32>> {
+fn whitened_spectrum(excerpt: &[f32], rate_hz: f32, len: usize, planner: &mut Planner) -> Option<Vec<Complex32>> {
     let rms = Some((dot(excerpt, excerpt) / excerpt.len() as f32).sqrt()).filter(|rms| rms.is_normal())?;
-    let fft = planner.plan_fft_forward(len);
+    let fft = planner.forward(len);
     let (mut padded, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
     padded.iter_mut().zip(excerpt).for_each(|(padded, sample)| *padded = sample / rms);
     let fade_len = ((FADE_SECONDS * rate_hz) as usize).min(excerpt.len() / 4);

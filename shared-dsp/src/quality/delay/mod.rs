@@ -2,8 +2,8 @@
 
 mod correlation;
 
+use basilar_fft::Planner;
 use correlation::Correlation;
-use realfft::RealFftPlanner;
 
 use crate::Format;
 use crate::level::safe_sample;
@@ -28,7 +28,7 @@ fn least_waveform_match(sound_seconds: f32) -> f32 {
 /// Searches excerpts of two signals for the delay between them.
 pub struct DelayFinder {
     format: Format,
-    planner: RealFftPlanner<f32>,
+    planner: Planner,
     /// The correlation behind the last find, and the samples in each of its steps.
     last_match: Option<(Correlation, i64)>,
 }
@@ -36,7 +36,7 @@ pub struct DelayFinder {
 impl DelayFinder {
     /// Builds a finder for two signals of one format.
     pub fn new(format: Format) -> Self {
-        Self { format, planner: RealFftPlanner::new(), last_match: None }
+        Self { format, planner: Planner::default(), last_match: None }
     }
 
     /// Appends a block to an excerpt, as the one channel that [`find`](Self::find) takes.

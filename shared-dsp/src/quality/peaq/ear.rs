@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::f64::consts::LN_10;
 use std::sync::LazyLock;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::FRAMES_PER_SECOND;
 use super::bands::{
@@ -110,7 +110,7 @@ fn upper_slope_db_per_bark(hz: f64, level_db: f64) -> f64 {
 }
 
 /// Gives each band two skirts that together hold its energy, and mixes the skirts of all bands.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn spread_in_frequency(energies: &Pattern, lower_skirt: &Pattern) -> Pattern {
     const DB_PER_NEPER: f64 = 10.0 / LN_10;
     let centre_hz = &BANDS.centre_hz;

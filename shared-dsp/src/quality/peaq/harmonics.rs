@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::spectrum::PowerSpectrum;
 
@@ -34,7 +34,7 @@ impl ErrorHarmonics {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn normalised_autocorrelation(error: &[f64; 2 * LAGS]) -> [f64; LAGS] {
     const LAGS_AT_ONCE: usize = 32;
     let mut products = [0.0; LAGS];

@@ -3,8 +3,8 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
-use realfft::num_complex::Complex64;
-use realfft::{RealFftPlanner, RealToComplex};
+use basilar_fft::RealToComplex;
+use basilar_fft::num_complex::Complex64;
 
 use super::{BIN_WIDTH_HZ, FRAME_LEN};
 
@@ -33,7 +33,7 @@ impl PowerSpectrum {
     }
 
     pub(super) fn hann(len: usize, gain: f64) -> Self {
-        let fft = RealFftPlanner::new().plan_fft_forward(len);
+        let fft = basilar_fft::forward_f64(len);
         Self {
             window: (0..len).map(|n| gain * 0.5 * (1.0 - (TAU * n as f64 / (len - 1) as f64).cos())).collect(),
             windowed: fft.make_input_vec(),

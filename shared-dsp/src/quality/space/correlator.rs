@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use crate::hearing::gammatone::Gammatones;
 use crate::quality::RATE_HZ;
@@ -114,7 +114,7 @@ fn mean_power(sum: f32) -> f32 {
     sum * (1.0 / FRAME_ROWS) + LEAST_POWER
 }
 
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn filter_hop(filters: &mut Gammatones<LANES>, reference: &[f32], test: &[f32], rows: &mut [Row]) {
     let mut samples = [[0.0; LANES]; HOP_LEN];
     for ((lanes, &reference), &test) in samples.iter_mut().zip(reference).zip(test) {
@@ -132,7 +132,7 @@ fn filter_hop(filters: &mut Gammatones<LANES>, reference: &[f32], test: &[f32], 
 }
 
 /// The sums over one hop, at every lag.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn sum_products(ears: &[[Row; KEPT_ROWS]; 2], hop_sums: &mut [[Row; HOPS_PER_FRAME]; LAG_COUNT], hop: usize) {
     for (lag, hop_sums) in hop_sums.iter_mut().enumerate() {
         let mut sums = Row::default();
@@ -149,7 +149,7 @@ fn sum_products(ears: &[[Row; KEPT_ROWS]; 2], hop_sums: &mut [[Row; HOPS_PER_FRA
 }
 
 /// Eq. 2. The print has one sum under the root, where it needs the product of two.
-#[multiversion(targets = "simd")]
+#[vectorised]
 fn normalise(hop_sums: &[[Row; HOPS_PER_FRAME]; LAG_COUNT], frame: &mut Frame) {
     for (hops, correlation) in hop_sums.iter().zip(&mut frame.by_lag) {
         let (re, im) = (sum(hops.iter().map(|hop| &hop.re)), sum(hops.iter().map(|hop| &hop.im)));

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use multiversion::multiversion;
+use basilar_simd::vectorised;
 
 use super::correlator::{Frame, LAG_COUNT, LANES, Lanes, MAX_LAG};
 
@@ -26,7 +26,7 @@ fn lag_at(index: f32) -> f32 {
 ///
 /// The real part of an analytic correlation peaks where its phase passes zero, and there equals its magnitude.
 /// Failing that, it is highest at one end.
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(super) fn waveform_peaks(frame: &Frame) -> Peaks {
     let (first, last) = (&frame.by_lag[0].re, &frame.by_lag[LAG_COUNT - 1].re);
     let mut scores: Lanes = from_fn(|lane| first[lane].max(last[lane]) - WAVEFORM_PULL);
@@ -48,7 +48,7 @@ pub(super) fn waveform_peaks(frame: &Frame) -> Peaks {
 
 /// The heights of the waveforms' correlations in high bands. There a cycle is much shorter than the hump of the
 /// magnitude, so some cycle all but touches its top.
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(super) fn greatest_magnitudes(frame: &Frame) -> Lanes {
     let mut greatest = [0.0; LANES];
     for correlation in &frame.by_lag {
@@ -60,7 +60,7 @@ pub(super) fn greatest_magnitudes(frame: &Frame) -> Lanes {
 }
 
 /// The maxima of the envelopes' correlations, each from a parabola through the best lag and its neighbours.
-#[multiversion(targets = "simd")]
+#[vectorised]
 pub(super) fn envelope_peaks(frame: &Frame) -> Peaks {
     let score =
         |index: usize, lane: usize| frame.by_lag[index].envelope[lane] - ENVELOPE_PULL * lag_at(index as f32).powi(2);

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
 use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
@@ -11,8 +12,21 @@ use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressFinish, 
 /// Draws only when standard error is a terminal.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
+static IS_MUTED: AtomicBool = AtomicBool::new(false);
+
+/// Does work that will be done again, and shows only its progress.
+pub(crate) fn muted<T>(work: impl FnOnce() -> T) -> T {
+    IS_MUTED.store(true, Ordering::Relaxed);
+    let outcome = work();
+    IS_MUTED.store(false, Ordering::Relaxed);
+    outcome
+}
+
 /// Prints a result and a newline. A reader that has left, as `head` does, is no error.
 pub(crate) fn print(text: impl Display) -> Result<()> {
+    if IS_MUTED.load(Ordering::Relaxed) {
+        return Ok(());
+    }
     match BARS.suspend(|| writeln!(io::stdout(), "{text}")) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         result => result.context("cannot write to standard output"),
@@ -29,6 +43,9 @@ pub(crate) fn warn(path: &Path, message: impl Display) {
 
 /// Prints one line on standard error.
 pub(crate) fn tell(message: impl Display) {
+    if IS_MUTED.load(Ordering::Relaxed) {
+        return;
+    }
     // There is nowhere left to report a failure to.
     let _ = BARS.suspend(|| writeln!(io::stderr(), "{}", printable(&message.to_string())));
 }

@@ -2,6 +2,7 @@
 //! that fails leaves nothing behind.
 
 use std::collections::HashSet;
+use std::fmt;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -22,9 +23,25 @@ struct Made {
     files: Vec<Identity>,
 }
 
+/// The context of an error that names the audio file it arose in.
+#[derive(Debug)]
+pub(crate) struct CannotRead(PathBuf);
+
+impl CannotRead {
+    pub(crate) fn new(path: &Path) -> Self {
+        Self(path.to_owned())
+    }
+}
+
+impl fmt::Display for CannotRead {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "cannot read {}", self.0.display())
+    }
+}
+
 /// Opens an audio file. An error names it.
 pub(crate) fn open_audio(path: &Path) -> Result<Reader> {
-    Reader::open(path).with_context(|| format!("cannot read {}", path.display()))
+    Reader::open(path).with_context(|| CannotRead::new(path))
 }
 
 /// Reads a preset or a profile, and refuses at once something huge that was named by mistake.

@@ -41,7 +41,7 @@ impl Clip {
         let container = Container::of_path(path.as_ref()).unwrap_or(Container::Wav);
         let mut writer = Writer::create(path.as_ref(), container, &self.spec)?;
         writer.write(&self.channels)?;
-        Ok(writer.finish()?.commit(Existing::Replace)?)
+        Ok(writer.finish()?.map_or(Ok(()), |file| file.commit(Existing::Replace))?)
     }
 
     /// The length in samples.

@@ -1,4 +1,4 @@
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::flac_writer::FlacWriter;
 use crate::wav_writer::WavWriter;
@@ -12,8 +12,9 @@ pub(crate) trait Sink: Send {
 
 /// An audio file, written a block at a time. Dropped unfinished, it leaves nothing behind.
 pub struct Writer {
-    sink: Box<dyn Sink>,
-    pending: PendingFile,
+    sink: Option<Box<dyn Sink>>,
+    pending: Option<PendingFile>,
+    path: PathBuf,
     spec: Spec,
     peak: f32,
 }
@@ -23,14 +24,19 @@ impl Writer {
     /// container holds. Integers of 16 bits or fewer are dithered.
     pub fn create(path: &Path, container: Container, spec: &Spec) -> Result<Self, Error> {
         Spec::plausible(spec.sample_rate_hz, spec.channels)?;
-        let spec = Spec { sample_format: container.nearest_format(spec.sample_format), ..spec.clone() };
-        let pending = PendingFile::create(path)?;
+        let (writer, pending) = (Self::measuring(path, container, spec), PendingFile::create(path)?);
         let file = pending.file().try_clone()?;
         let sink: Box<dyn Sink> = match container {
-            Container::Wav => Box::new(WavWriter::new(file, &spec)?),
-            Container::Flac => Box::new(FlacWriter::new(file, &spec)?),
+            Container::Wav => Box::new(WavWriter::new(file, &writer.spec)?),
+            Container::Flac => Box::new(FlacWriter::new(file, &writer.spec)?),
         };
-        Ok(Self { sink, pending, spec, peak: 0.0 })
+        Ok(Self { sink: Some(sink), pending: Some(pending), ..writer })
+    }
+
+    /// As [`create`](Self::create), but only the [`peak`](Self::peak) is kept.
+    pub fn measuring(path: &Path, container: Container, spec: &Spec) -> Self {
+        let spec = Spec { sample_format: container.nearest_format(spec.sample_format), ..spec.clone() };
+        Self { sink: None, pending: None, path: path.to_owned(), spec, peak: 0.0 }
     }
 
     /// Appends a slice for each channel, all of one length.
@@ -38,12 +44,12 @@ impl Writer {
         let block: Vec<&[f32]> = block.iter().map(AsRef::as_ref).collect();
         assert!(block.len() == self.spec.channels && block.iter().all(|plane| plane.len() == block[0].len()));
         self.peak = block.iter().map(|plane| pcm::peak(plane)).fold(self.peak, f32::max);
-        self.sink.write(&block)
+        self.sink.as_mut().map_or(Ok(()), |sink| sink.write(&block))
     }
 
     /// The name that the file is to have.
     pub fn path(&self) -> &Path {
-        self.pending.target()
+        &self.path
     }
 
     /// What is really being written.
@@ -56,9 +62,9 @@ impl Writer {
         self.peak
     }
 
-    /// Completes the file, which then only waits for [`PendingFile::commit`].
-    pub fn finish(self) -> Result<PendingFile, Error> {
-        self.sink.finish()?;
+    /// Completes the output. If that is a file, it then only waits for [`PendingFile::commit`].
+    pub fn finish(self) -> Result<Option<PendingFile>, Error> {
+        self.sink.map_or(Ok(()), Sink::finish)?;
         Ok(self.pending)
     }
 }

@@ -49,7 +49,7 @@ fn a_long_wav_written_in_odd_blocks_holds_its_samples_and_nothing_more() {
     for block in [0..1, 1..1, 1..21_000, 21_000..69_000, 69_000..70_001] {
         writer.write(&clip.channels.iter().map(|channel| &channel[block.clone()]).collect::<Vec<_>>()).unwrap();
     }
-    writer.finish().unwrap().commit(Existing::Keep).unwrap();
+    writer.finish().unwrap().unwrap().commit(Existing::Keep).unwrap();
     let bytes = fs::read(&path).unwrap();
     assert_eq!(bytes[4..8], (bytes.len() as u32 - 8).to_le_bytes());
     assert!(decode(&bytes).unwrap().0 == clip);
@@ -127,12 +127,12 @@ fn a_file_appears_only_when_committed_and_replaces_another_only_when_told() {
 
         drop(written());
         assert_eq!(files(), 0);
-        let pending = written().finish().unwrap();
+        let pending = written().finish().unwrap().unwrap();
         assert!(!path.exists());
         fs::write(&path, "came first").unwrap();
         assert!(pending.commit(Existing::Keep).is_err());
         assert_eq!((fs::read(&path).unwrap(), files()), (b"came first".to_vec(), 1));
-        written().finish().unwrap().commit(Existing::Replace).unwrap();
+        written().finish().unwrap().unwrap().commit(Existing::Replace).unwrap();
         assert_eq!((Clip::read(&path).unwrap().frames(), files()), (100, 1));
     }
 }

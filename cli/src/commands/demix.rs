@@ -66,6 +66,9 @@ pub(crate) fn run(mut args: Args) -> Result<()> {
     let are_placed = !places.is_empty()
         || was_given("preset")
         || flags.iter().any(|flag| flag.ends_with("-position") || flag.ends_with("-delay"));
+    if !args.delay.is_empty() && !args.render.settings.method.uses_delay() {
+        args.render.remark("--delay has no effect with this --method");
+    }
     let settings = &mut args.render.settings;
     let most_sources = if was_given("sources") { settings.source_count } else { MAX_SOURCES };
     settings.place_sources(&places);
@@ -128,12 +131,14 @@ fn demix(job: Job<'_, Settings>, mut settings: Settings, plan: &Plan) -> Result<
     if !settings.changes_nothing() {
         parts.push(Part { label: "remix".to_owned(), channels: vec![0, 1] });
     }
-    let input = job.input();
+    let inputs = job.inputs();
     // Even a silent output takes time to stream.
     let paths =
         if count <= 3 { split::<3>(job, &settings, &parts) } else { split::<MAX_SOURCES>(job, &settings, &parts) }?;
     let files: Vec<String> = paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
-    console::print(if plan.json { json_report(input, sources, &files)? } else { plain_report(sources, &files) })
+    inputs.zip(files.chunks(parts.len())).try_for_each(|(input, files)| {
+        console::print(if plan.json { json_report(input, sources, files)? } else { plain_report(sources, files) })
+    })
 }
 
 fn split<const STEMS: usize>(job: Job<'_, Settings>, settings: &Settings, parts: &[Part]) -> Result<Vec<PathBuf>> {

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, ensure};
-use shared_dsp::denoise::{Denoiser, NoiseProfile, Settings};
+use shared_dsp::denoise::{Denoiser, LearnError, NoiseProfile, Settings};
 use shared_dsp::{Effect, Format, Latency};
 
-use crate::render::{Job, Render};
+use crate::render::{Job, Render, channel_groups};
 use crate::{console, files};
 
 const NOISE_BLOCK_FRAMES: usize = 8192;
+const TOO_WIDE_TO_SAVE: &str = "a saved profile holds at most 8 channels: keep the recording, and use it with --noise";
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -42,29 +43,35 @@ pub(crate) fn run(mut args: Args) -> Result<()> {
         args.render.guard.protect(path);
     }
     if let Some(path) = &args.save_profile {
-        let has_one_profile = args.learn.is_none() || args.render.inputs().len() == 1;
+        let has_one_profile = args.learn.is_none() || args.render.recordings() == 1;
         ensure!(has_one_profile, "--learn makes a profile for each input, so --save-profile takes only one input");
         args.render.guard.check(path)?;
     }
-    let common = args.noise.as_deref().map(learn_file).or_else(|| args.profile.as_deref().map(load)).transpose()?;
+    let loaded = args.profile.as_deref().map(|path| load(path).map(|profile| vec![profile]));
+    // A profile for each group of channels.
+    let common = args.noise.as_deref().map(learn_file).or(loaded).transpose()?.unwrap_or_default();
+    ensure!(common.len() <= 1 || args.save_profile.is_none(), TOO_WIDE_TO_SAVE);
     let learned = OnceLock::new();
-    args.render.each_file(|job| {
+    let prepare = |job: Job<'_, Settings>| {
         let mut denoiser = job.effect::<Denoiser>()?;
+        let group_index = job.group().map_or(0, |group| group.start / Format::MAX_CHANNELS);
         if let Some(seconds) = &args.learn {
-            let profile = learn_part(&job, seconds)?;
+            ensure!(job.group().is_none() || args.save_profile.is_none(), TOO_WIDE_TO_SAVE);
+            let profile = unless_unused(learn_part(&job, seconds), job.group(), |message| job.warn(message))?;
             denoiser.set_profile(&profile);
             learned.get_or_init(|| profile);
-        } else if let Some(profile) = &common {
+        } else if let Some(profile) = common.iter().cycle().nth(group_index) {
             let (noises, channels) = (profile.channels(), job.format().channels());
             if noises != channels && noises > 1 && channels > 1 {
                 job.warn(format_args!("it has {channels} channels and the noise {noises}, which are used in turn"));
             }
             denoiser.set_profile(profile);
         }
-        job.render(&mut denoiser)
-    })?;
+        Ok(denoiser)
+    };
+    args.render.each_wide_file(|job| job.render_groups(prepare).map(drop))?;
     // Last, so that a command that fails leaves nothing behind.
-    match (&args.save_profile, common.as_ref().or(learned.get())) {
+    match (&args.save_profile, common.first().or(learned.get())) {
         (Some(path), Some(profile)) => args.render.guard.save(path, profile.to_text().as_bytes()),
         _ => Ok(()),
     }
@@ -85,18 +92,38 @@ fn learn_part(job: &Job<'_, Settings>, seconds: &Range<f64>) -> Result<NoiseProf
     .with_context(|| format!("cannot learn from {}..{} s", seconds.start, seconds.end))
 }
 
-fn learn_file(path: &Path) -> Result<NoiseProfile> {
-    let mut reader = files::open_audio(path)?;
-    let context = || format!("cannot learn from {}", path.display());
-    let format = Format::new(reader.spec().sample_rate_hz, reader.spec().channels).with_context(context)?;
-    let profile = learn(format, |listen| {
-        while let Some(block) = reader.read(NOISE_BLOCK_FRAMES)? {
-            listen(&block.iter().map(Vec::as_slice).collect::<Vec<_>>());
+fn learn_file(path: &Path) -> Result<Vec<NoiseProfile>> {
+    let channels = files::open_audio(path)?.spec().channels;
+    let learn_group = |group: Range<usize>| {
+        let mut reader = files::open_audio(path)?;
+        let profile = learn(Format::new(reader.spec().sample_rate_hz, group.len())?, |listen| {
+            while let Some(block) = reader.read(NOISE_BLOCK_FRAMES)? {
+                listen(&block[group.clone()].iter().map(Vec::as_slice).collect::<Vec<_>>());
+            }
+            Ok(())
+        });
+        if group.start == 0 {
+            reader.flaws().iter().for_each(|flaw| console::warn(path, flaw));
         }
-        Ok(())
-    });
-    reader.flaws().iter().for_each(|flaw| console::warn(path, flaw));
-    profile.with_context(context)
+        unless_unused(profile, (group.len() < channels).then_some(group), |message| console::warn(path, message))
+    };
+    let profiles: Result<_> = channel_groups(channels).map(learn_group).collect();
+    profiles.with_context(|| format!("cannot learn from {}", path.display()))
+}
+
+/// A recorder's unused tracks are digital silence, which must not stop the others. Their group gets no profile.
+fn unless_unused(
+    learned: Result<NoiseProfile>,
+    group: Option<Range<usize>>,
+    warn: impl Fn(String),
+) -> Result<NoiseProfile> {
+    match (learned.as_ref().err().and_then(|error| error.downcast_ref()), group) {
+        (Some(LearnError::TooShort { heard_seconds: 0.0, .. }), Some(Range { start, end })) => {
+            warn(format!("tracks {} to {end} have no noise to learn, so theirs is tracked", start + 1));
+            Ok(NoiseProfile::new())
+        }
+        _ => learned,
+    }
 }
 
 /// Learns from the blocks that `play` passes to its argument.

@@ -9,11 +9,16 @@
 
 mod batch;
 mod controls;
+mod ignored;
 mod job;
+mod level;
 mod options;
 mod output;
 mod presets;
+mod recording;
+mod results;
 
 pub(crate) use batch::Render;
 pub(crate) use controls::parse_control;
-pub(crate) use job::{Job, Part};
+pub(crate) use job::{Job, channel_groups};
+pub(crate) use results::Part;

@@ -44,6 +44,14 @@ pub(super) struct Options {
     #[arg(long, ignore_case = true, value_parser = one_of(vec![("wav", Container::Wav), ("flac", Container::Flac)]))]
     pub(super) format: Option<Container>,
 
+    /// Treat the inputs as one recording, in the order given, so that an album has no clicks at its joints
+    #[arg(long)]
+    pub(super) gapless: bool,
+
+    /// Lower all output by one gain, just enough that nothing clips; this takes two passes
+    #[arg(long)]
+    pub(super) no_clip: bool,
+
     /// How many files to work on at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
     pub(super) jobs: Option<NonZeroUsize>,

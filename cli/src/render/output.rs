@@ -47,12 +47,12 @@ impl<'a> Output<'a> {
         Ok(output)
     }
 
-    pub(super) fn container(&self, input: &Reader, options: &Options) -> Container {
+    pub(super) fn container(&self, input: Option<Container>, options: &Options) -> Container {
         match *self {
             Self::File(_, container) | Self::Folder(_, Some(container)) => container,
             Self::Folder(_, None) => {
                 let holds_bits = |own: &Container| options.bits.is_none_or(|bits| own.nearest_format(bits) == bits);
-                input.container().filter(holds_bits).unwrap_or(Container::Wav)
+                input.filter(holds_bits).unwrap_or(Container::Wav)
             }
         }
     }
@@ -82,7 +82,8 @@ impl<'a> Output<'a> {
         let mut claims = HashMap::new();
         for input in namesakes.into_values().filter(|inputs| inputs.len() > 1).flatten() {
             let Ok(reader) = Reader::open(input) else { continue };
-            if let Some(other) = claims.insert(self.path(input, "", self.container(&reader, options)), input) {
+            if let Some(other) = claims.insert(self.path(input, "", self.container(reader.container(), options)), input)
+            {
                 bail!("{} and {} would get the same name in the output folder", other.display(), input.display());
             }
         }

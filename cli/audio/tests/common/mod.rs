@@ -38,7 +38,7 @@ pub(crate) fn encode(clip: &Clip, container: Container) -> Vec<u8> {
     let path = folder.path().join("clip");
     let mut writer = Writer::create(&path, container, &clip.spec).unwrap();
     writer.write(&clip.channels).unwrap();
-    writer.finish().unwrap().commit(Existing::Keep).unwrap();
+    writer.finish().unwrap().unwrap().commit(Existing::Keep).unwrap();
     fs::read(path).unwrap()
 }
 

@@ -29,17 +29,16 @@ pub mod denoise;
 pub mod hearing;
 pub mod quality;
 pub mod settings;
+pub mod signal;
 pub mod stft;
 pub mod upmix;
 
 mod effect;
 mod error;
-mod level;
-mod ramp;
 mod spatial;
-mod util;
 
 pub use effect::{Effect, Format, Latency};
 pub use error::Error;
-pub use level::db_to_gain;
-pub use ramp::Ramp;
+use signal as util;
+pub use signal::Ramp;
+pub use signal::level::db_to_gain;

@@ -6,6 +6,7 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param, ParamPtr};
 use shared_dsp::Latency;
 use shared_dsp::settings::{Choice, Control, Kind, Scale, Settings, Unit};
+use shared_dsp::signal::LogAxis;
 
 use crate::product::{Product, SettingsOf};
 
@@ -118,14 +119,14 @@ impl Parameter {
     /// Where `value` lies along a knob, from 0 to 1.
     pub(crate) fn position_of(&self, value: f32) -> f32 {
         match self.kind {
-            Kind::Number(_, Scale::Logarithmic) => (value / self.min).ln() / (self.max / self.min).ln(),
+            Kind::Number(_, Scale::Logarithmic) => LogAxis::new(self.min, self.max).position_of(value),
             _ => (value - self.min) / (self.max - self.min),
         }
     }
 
     pub(crate) fn value_at(&self, position: f32) -> f32 {
         match self.kind {
-            Kind::Number(_, Scale::Logarithmic) => self.min * (self.max / self.min).powf(position),
+            Kind::Number(_, Scale::Logarithmic) => LogAxis::new(self.min, self.max).value_at(position),
             _ => self.min + position * (self.max - self.min),
         }
     }

@@ -6,8 +6,8 @@
 use basilar_simd::vectorised;
 
 use super::CHUNK_LEN;
-use super::math::fade;
 use crate::Format;
+use crate::signal::fade;
 use crate::stft::Delay;
 
 /// Peaks over the knee are bent towards the ceiling, and never reach it.

@@ -23,7 +23,6 @@
 //! ```
 
 mod envelope;
-mod filter;
 mod guard;
 mod live;
 mod loudness;
@@ -49,8 +48,8 @@ pub use settings::{Phase, Settings, Weighting};
 use studio::Studio;
 pub use view::{Note, Tone, View};
 
-use crate::level::copy_safe_samples;
 use crate::settings::Settings as _;
+use crate::signal::level::copy_safe_samples;
 use crate::stft::Delay;
 use crate::{Effect, Error, Format, Latency};
 

@@ -5,8 +5,8 @@ use std::f32::consts::PI;
 use arrayvec::ArrayVec;
 use basilar_simd::vectorised;
 
-use super::math::fade;
 use super::{MAX_CHANNELS, MAX_PARTIALS};
+use crate::signal::fade;
 use crate::stft::Complex32;
 
 /// The bins over which a sine is modelled. Beyond them the Hann window leaks less than -80 dB.

@@ -5,17 +5,22 @@ use std::f64::consts::PI;
 use basilar_simd::vectorised;
 
 use super::CHUNK_LEN;
-use super::filter::{LANES, Row, add_rows};
+use crate::signal::{LANES, Lanes};
 
 /// The lengths of the two filters, in low-rate samples. The way up is the longer, since its images would be heard.
 const DOWN_SPAN: usize = 8;
 const UP_SPAN: usize = 12;
+/// By Kaiser's formula, these put the aliases 81 dB down and the images 104 dB down.
+const DOWN_KAISER_BETA: f64 = 8.0;
+const UP_KAISER_BETA: f64 = 10.5;
+/// Enough of the power series of I₀ for double precision at those betas.
+const BESSEL_TERMS: u32 = 40;
 /// The delay of the way down and up again, in low-rate samples.
 pub(super) const ROUND_TRIP_DELAY: usize = (DOWN_SPAN + UP_SPAN) / 2;
 
 /// A Kaiser-windowed sinc that cuts at half the low rate, with a gain of 1.
 fn low_pass(factor: usize, span: usize, beta: f64) -> Vec<f32> {
-    let bessel = |x: f64| (1..40).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2));
+    let bessel = |x: f64| (1..BESSEL_TERMS).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2));
     let tap = |n: usize| {
         let time = (n as f64 + 0.5) / factor as f64 - span as f64 / 2.0;
         (PI * time).sin() / time * bessel(beta * (1.0 - (2.0 * time / span as f64).powi(2)).sqrt())
@@ -27,7 +32,7 @@ fn low_pass(factor: usize, span: usize, beta: f64) -> Vec<f32> {
 /// One channel's way down.
 pub(super) struct Downsampler {
     factor: usize,
-    taps: Vec<Row>,
+    taps: Vec<Lanes>,
     /// The input from the start of the next sum.
     pending: Vec<f32>,
     pending_len: usize,
@@ -36,11 +41,11 @@ pub(super) struct Downsampler {
 
 impl Downsampler {
     pub(super) fn new(factor: usize) -> Self {
-        let taps = low_pass(factor, DOWN_SPAN, 8.0);
+        let taps = low_pass(factor, DOWN_SPAN, DOWN_KAISER_BETA);
         let padded = [vec![0.0; taps.len().next_multiple_of(LANES) - taps.len()], taps].concat();
         Self {
             factor,
-            taps: padded.as_chunks().0.iter().copied().map(Row).collect(),
+            taps: padded.as_chunks().0.iter().copied().map(Lanes).collect(),
             pending: vec![0.0; padded.len() + CHUNK_LEN],
             pending_len: padded.len() - factor,
             lane_sums: vec![[0.0; 4]; CHUNK_LEN.div_ceil(factor)],
@@ -66,7 +71,7 @@ impl Downsampler {
 
 /// The lanes are added up in a pass of their own: within the first, that keeps the compiler from using whole vectors.
 #[vectorised]
-fn filter_down(input: &[f32], taps: &[Row], factor: usize, lane_sums: &mut [[f32; 4]], low: &mut [f32]) {
+fn filter_down(input: &[f32], taps: &[Lanes], factor: usize, lane_sums: &mut [[f32; 4]], low: &mut [f32]) {
     for (index, lane_sums) in lane_sums[..low.len()].iter_mut().enumerate() {
         let mut sums = [0.0; LANES];
         for (taps, samples) in taps.iter().zip(input[index * factor..].as_chunks::<LANES>().0) {
@@ -83,7 +88,7 @@ fn filter_down(input: &[f32], taps: &[Row], factor: usize, lane_sums: &mut [[f32
 pub(super) struct Upsampler {
     factor: usize,
     /// For each run of [`LANES`] output phases, the taps on each low-rate sample, oldest first.
-    taps: Vec<[Row; UP_SPAN]>,
+    taps: Vec<[Lanes; UP_SPAN]>,
     history: Vec<f32>,
     /// Output that is not yet due. It starts with `factor` zeros, which cover the wait for the first low sample.
     ready: Vec<f32>,
@@ -92,10 +97,11 @@ pub(super) struct Upsampler {
 
 impl Upsampler {
     pub(super) fn new(factor: usize) -> Self {
-        let taps = low_pass(factor, UP_SPAN, 10.5);
+        let taps = low_pass(factor, UP_SPAN, UP_KAISER_BETA);
         let tap =
             |phase: usize, age: usize| if phase < factor { taps[age * factor + phase] * factor as f32 } else { 0.0 };
-        let run = |first| std::array::from_fn(|n| Row(std::array::from_fn(|lane| tap(first + lane, UP_SPAN - 1 - n))));
+        let run =
+            |first| std::array::from_fn(|n| Lanes(std::array::from_fn(|lane| tap(first + lane, UP_SPAN - 1 - n))));
         Self {
             factor,
             taps: (0..factor).step_by(LANES).map(run).collect(),
@@ -125,10 +131,10 @@ impl Upsampler {
 
 /// Each run is written whole, and the next one overwrites its padding.
 #[vectorised]
-fn filter_up(low: &[f32], taps: &[[Row; UP_SPAN]], factor: usize, output: &mut [f32]) {
+fn filter_up(low: &[f32], taps: &[[Lanes; UP_SPAN]], factor: usize, output: &mut [f32]) {
     for (index, samples) in low.windows(UP_SPAN).enumerate() {
         for (run, taps) in taps.iter().enumerate() {
-            output[index * factor + run * LANES..][..LANES].copy_from_slice(&add_rows([0.0; LANES], taps, samples));
+            output[index * factor + run * LANES..][..LANES].copy_from_slice(&Lanes::ZERO.plus_rows(taps, samples).0);
         }
     }
 }

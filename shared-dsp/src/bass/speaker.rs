@@ -4,9 +4,8 @@ use std::f32::consts::SQRT_2;
 
 use basilar_simd::vectorised;
 
-use super::filter::{Coefficients, LANES, Row, Section, Tuning, add_rows};
-use super::math::flush;
 use super::{MAX_CHANNELS, Settings};
+use crate::signal::{Coefficients, Cutoff, LANES, Lanes, Svf, flush};
 use crate::{Format, Ramp};
 
 /// Butterworth, 24 dB an octave.
@@ -42,16 +41,16 @@ fn shelf_db(over_cutoff: f32, floor: f32, sections: usize) -> f32 {
 /// A run of one channel's samples, followed by the states of up to two sections at its start.
 type Group = [f32; LANES];
 
-/// A high-pass that glides to and from being absent, by way of [`Section::low_shelf`].
+/// A high-pass that glides to and from being absent, by way of [`Svf::low_shelf`].
 ///
 /// Sample by sample, it would cost as much as the rest of the effect. At rest it therefore takes a whole group through
 /// one matrix. No output depends on a later sample, so a group that is only partly in gives the same results.
 pub(super) struct HighPass<const SECTIONS: usize> {
     dampings: [f32; SECTIONS],
-    tuning: Tuning,
+    cutoff: Cutoff,
     floor: Ramp,
     /// What each number of a group adds to its outputs and to the next states.
-    matrix: [Row; LANES],
+    matrix: [Lanes; LANES],
     groups: [Group; MAX_CHANNELS],
     group_fill: usize,
 }
@@ -59,15 +58,15 @@ pub(super) struct HighPass<const SECTIONS: usize> {
 impl<const SECTIONS: usize> HighPass<SECTIONS> {
     /// One that is absent.
     pub(super) fn new(format: Format, dampings: [f32; SECTIONS]) -> Self {
-        let (tuning, floor) = (Tuning::new(format, 0.0), Ramp::new(format, 1.0));
-        Self { dampings, tuning, floor, matrix: Default::default(), groups: Default::default(), group_fill: 0 }
+        let (cutoff, floor) = (Cutoff::new(format, 0.0), Ramp::new(format, 1.0));
+        Self { dampings, cutoff, floor, matrix: Default::default(), groups: Default::default(), group_fill: 0 }
     }
 
     pub(super) fn glide_to(&mut self, cutoff_hz: f32, floor: f32) {
         let (was_absent, before) = (self.is_absent(), self.is_settled().then(|| self.advance()));
-        self.tuning.glide_to(cutoff_hz);
+        self.cutoff.glide_to(cutoff_hz);
         if was_absent {
-            self.tuning.settle();
+            self.cutoff.settle();
             (self.groups, self.group_fill) = Default::default();
         }
         self.floor.glide_to(floor);
@@ -104,14 +103,14 @@ impl<const SECTIONS: usize> HighPass<SECTIONS> {
     }
 
     pub(super) fn reset(&mut self) {
-        self.tuning.settle();
+        self.cutoff.settle();
         self.floor.settle();
         self.matrix = self.advance().matrix();
         (self.groups, self.group_fill) = Default::default();
     }
 
     fn is_settled(&self) -> bool {
-        self.tuning.is_settled() && self.floor.settled().is_some()
+        self.cutoff.is_settled() && self.floor.settled().is_some()
     }
 
     fn is_absent(&self) -> bool {
@@ -119,7 +118,7 @@ impl<const SECTIONS: usize> HighPass<SECTIONS> {
     }
 
     fn advance(&mut self) -> Shelf<SECTIONS> {
-        Shelf { coefficients: self.tuning.advance(self.dampings), floor: self.floor.advance() }
+        Shelf { coefficients: self.cutoff.advance(self.dampings), floor: self.floor.advance() }
     }
 }
 
@@ -134,15 +133,15 @@ impl<const SECTIONS: usize> Shelf<SECTIONS> {
     fn filter(&self, group: &mut Group, len: usize) {
         let (samples, states) = group.split_at_mut(GROUP_LEN);
         for (coefficients, [band, low]) in self.coefficients.iter().zip(states.as_chunks_mut().0) {
-            let mut section = Section { band: *band, low: *low };
+            let mut section = Svf { band: *band, low: *low };
             samples[..len].iter_mut().for_each(|sample| *sample = section.low_shelf(coefficients, self.floor, *sample));
             (*band, *low) = (section.band, section.low);
         }
     }
 
-    fn matrix(&self) -> [Row; LANES] {
+    fn matrix(&self) -> [Lanes; LANES] {
         std::array::from_fn(|index| {
-            let mut row = Row::default();
+            let mut row = Lanes::ZERO;
             row.0[index] = f32::from(index < GROUP_LEN + 2 * SECTIONS);
             self.filter(&mut row.0, GROUP_LEN);
             row
@@ -151,19 +150,19 @@ impl<const SECTIONS: usize> Shelf<SECTIONS> {
 }
 
 #[vectorised]
-fn filter_groups(matrix: &[Row; LANES], group: &mut Group, mut fill: usize, mut samples: &mut [f32]) {
+fn filter_groups(matrix: &[Lanes; LANES], group: &mut Group, mut fill: usize, mut samples: &mut [f32]) {
     while !samples.is_empty() {
         if fill == 0 && samples.len() >= GROUP_LEN {
             let (runs, rest) = samples.as_chunks_mut::<GROUP_LEN>();
             for run in runs {
-                *group = add_rows(add_rows([0.0; LANES], matrix, run), &matrix[GROUP_LEN..], &group[GROUP_LEN..]);
+                *group = Lanes::ZERO.plus_rows(matrix, run).plus_rows(&matrix[GROUP_LEN..], &group[GROUP_LEN..]).0;
                 run.copy_from_slice(&group[..GROUP_LEN]);
             }
             samples = rest;
         }
         let (part, rest) = samples.split_at_mut(samples.len().min(GROUP_LEN - fill));
         group[fill..][..part.len()].copy_from_slice(part);
-        let result = add_rows([0.0; LANES], matrix, group);
+        let result = Lanes::ZERO.plus_rows(matrix, group).0;
         part.copy_from_slice(&result[fill..][..part.len()]);
         if fill + part.len() == GROUP_LEN {
             *group = result;

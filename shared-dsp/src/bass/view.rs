@@ -4,12 +4,12 @@ use super::math::cubic;
 use super::voice::Voice;
 use super::{HARMONICS, MAX_PARTIALS};
 use crate::db_to_gain;
+use crate::signal::LogAxis;
 use crate::stft::Complex32;
 
 /// The level that stands for silence.
 const FLOOR_DB: f32 = -120.0;
-const LOWEST_HZ: f32 = 20.0;
-const HIGHEST_HZ: f32 = 1200.0;
+const AXIS_HZ: LogAxis = LogAxis::new(20.0, 1200.0);
 /// A note whose harmonics are faded further than this is not shown.
 const LEAST_PRESENCE: f32 = 0.25;
 
@@ -73,7 +73,7 @@ impl View {
 
     /// The frequency of a point. They run from 20 Hz to 1.2 kHz in equal ratios.
     pub fn point_hz(point: usize) -> f32 {
-        LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(point as f32 / (Self::POINTS - 1) as f32)
+        AXIS_HZ.point(point, Self::POINTS)
     }
 
     /// The notes that are getting harmonics, lowest first.

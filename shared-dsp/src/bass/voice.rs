@@ -3,12 +3,13 @@
 use arrayvec::ArrayVec;
 
 use super::loudness::matching_gain;
-use super::math::{fade, flush, unit};
+use super::math::unit;
 use super::partials::{Analysis, Partial};
 use super::timbre::BarkEnvelope;
 use super::weights::weights;
 use super::{HARMONICS, MAX_CHANNELS, MAX_PARTIALS, Phase, Settings, Weighting};
 use crate::db_to_gain;
+use crate::signal::{fade, flush, one_pole_step};
 use crate::stft::Complex32;
 
 /// The paper stops an octave and a half under the cutoff, which leaves out a bass guitar's lowest notes.
@@ -48,7 +49,7 @@ struct PhaseHistory {
 
 /// The share of a new frame in each running mean.
 #[derive(Clone, Copy)]
-struct Agility {
+struct SmoothingSteps {
     phase: f32,
     coherence: f32,
 }
@@ -67,7 +68,7 @@ pub(super) struct Voice {
     weights: [f32; HARMONICS],
     histories: [[PhaseHistory; HARMONICS]; MAX_CHANNELS],
     coherent: [PerHarmonic; MAX_CHANNELS],
-    agility: Agility,
+    steps: SmoothingSteps,
     phase: Phase,
 }
 
@@ -81,8 +82,8 @@ impl Voice {
         let least = LEAST_STEERING_SHARE * self.weights[index];
         let PhaseHistory { steering, mean, mean_size } = &mut self.histories[channel][index];
         let size = existing.norm_sqr().sqrt();
-        *mean += (existing - *mean) * self.agility.coherence;
-        *mean_size += (size - *mean_size) * self.agility.coherence;
+        *mean += (existing - *mean) * self.steps.coherence;
+        *mean_size += (size - *mean_size) * self.steps.coherence;
         let coherence = mean.norm_sqr().sqrt() / (*mean_size + 1e-20);
         let heard = match self.phase {
             Phase::Matched => {
@@ -91,7 +92,7 @@ impl Voice {
             Phase::Unmatched => Complex32::ZERO,
         };
         let fallback = unit(unit(*steering) * 0.9 + self.coherent[channel][index]) * least;
-        *steering += (heard + fallback - *steering) * self.agility.phase;
+        *steering += (heard + fallback - *steering) * self.steps.phase;
         [&mut steering.re, &mut steering.im, &mut mean.re, &mut mean.im, mean_size].into_iter().for_each(flush);
         unit(*steering) * self.gains[index]
     }
@@ -116,17 +117,17 @@ fn coherent_phases(partial: &Partial) -> [PerHarmonic; MAX_CHANNELS] {
 pub(super) struct Voices {
     pub(super) current: ArrayVec<Voice, MAX_PARTIALS>,
     envelope: BarkEnvelope,
-    agility: Agility,
+    steps: SmoothingSteps,
     highest_harmonic_hz: f32,
 }
 
 impl Voices {
     pub(super) fn new(low_rate_hz: f32, hop_len: usize) -> Self {
-        let share = |memory_seconds: f32| 1.0 - (-(hop_len as f32) / low_rate_hz / memory_seconds).exp();
+        let share = |memory_seconds: f32| one_pole_step(hop_len as f32 / low_rate_hz, memory_seconds);
         Self {
             current: ArrayVec::new(),
             envelope: BarkEnvelope::default(),
-            agility: Agility { phase: share(PHASE_MEMORY_SECONDS), coherence: share(COHERENCE_MEMORY_SECONDS) },
+            steps: SmoothingSteps { phase: share(PHASE_MEMORY_SECONDS), coherence: share(COHERENCE_MEMORY_SECONDS) },
             highest_harmonic_hz: HIGHEST_HARMONIC_SHARE * low_rate_hz,
         }
     }
@@ -171,7 +172,7 @@ impl Voices {
                 weights,
                 histories: same_note.map_or_else(Default::default, |voice| voice.histories),
                 coherent: coherent_phases(partial),
-                agility: self.agility,
+                steps: self.steps,
                 phase: settings.phase,
             });
         }

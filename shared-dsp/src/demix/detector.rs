@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::peaks::{Sighting, find_places};
+use super::peaks::{Observation, find_places};
 use super::settings::SIDE_PAN;
 use super::{Diagnosis, MAX_SOURCES, Place};
 use crate::spatial::{Field, Grid, Survey, both_channels, check_stereo};
@@ -10,7 +10,7 @@ use crate::stft::{Frame, Framing, Stft, Transform};
 use crate::{Error, Format};
 
 /// However long the audio, an even sample of at most this many cells is kept.
-const MOST_SIGHTINGS: usize = 1 << 16;
+const MOST_OBSERVATIONS: usize = 1 << 16;
 /// Below is rumble, and above is mostly the noise of codecs.
 const USEFUL_HZ: std::ops::Range<f32> = 50.0..16_000.0;
 
@@ -44,7 +44,7 @@ impl Detector {
         let framing = Framing::symmetric(format.sample_rate_hz(), 0.064, 2)?;
         let field = Field::new(Grid::new(&framing));
         let survey = Survey::whole(&framing, &field);
-        let sample = Sample { sightings: Vec::with_capacity(MOST_SIGHTINGS), offered: 0, stride: 1 };
+        let sample = Sample { observations: Vec::with_capacity(MOST_OBSERVATIONS), offered: 0, stride: 1 };
         Ok(Self { stft: Stft::new(&framing, 2, 0), evidence: Evidence { field, survey, sample } })
     }
 
@@ -59,7 +59,7 @@ impl Detector {
         let Evidence { field, survey, sample } = &mut self.evidence;
         field.reset();
         survey.reset();
-        sample.sightings.clear();
+        sample.observations.clear();
         (sample.offered, sample.stride) = (0, 1);
     }
 
@@ -75,7 +75,7 @@ impl Detector {
             return Detection { diagnosis: overall, places: ArrayVec::new() };
         }
         let mut places: ArrayVec<Place, MAX_SOURCES> =
-            find_places(&self.evidence.sample.sightings).into_iter().take(MAX_SOURCES).collect();
+            find_places(&self.evidence.sample.observations).into_iter().take(MAX_SOURCES).collect();
         let has_delays = places.iter().any(|place| place.delay_ms != 0.0);
         if overall == Diagnosis::SpacedMicrophones && !has_delays {
             // Most cells are out of phase and no delay explains them, so those in phase are so by chance.
@@ -111,30 +111,30 @@ impl Transform for Evidence {
         self.field.measure(frame.inputs);
         self.survey.follow(&self.field, |cell| {
             if USEFUL_HZ.contains(&cell.hz) {
-                self.sample.offer(|| Sighting::of(&cell));
+                self.sample.offer(|| Observation::of(&cell));
             }
         });
     }
 }
 
-/// Every `stride`th sighting. When it is full, every other one goes and the stride doubles.
+/// Every `stride`th observation. When it is full, every other one goes and the stride doubles.
 struct Sample {
-    sightings: Vec<Sighting>,
+    observations: Vec<Observation>,
     offered: u64,
     stride: u64,
 }
 
 impl Sample {
-    fn offer(&mut self, sighting: impl FnOnce() -> Sighting) {
+    fn offer(&mut self, observation: impl FnOnce() -> Observation) {
         self.offered += 1;
         // The stride is a power of two.
         if self.offered & (self.stride - 1) != 0 {
             return;
         }
-        self.sightings.push(sighting());
-        if self.sightings.len() == MOST_SIGHTINGS {
+        self.observations.push(observation());
+        if self.observations.len() == MOST_OBSERVATIONS {
             let mut keep = true;
-            self.sightings.retain(|_| {
+            self.observations.retain(|_| {
                 keep = !keep;
                 keep
             });

@@ -4,7 +4,8 @@ use super::remix::Remix;
 use super::view::Viewer;
 use super::{MAX_SOURCES, Settings, View};
 use crate::settings::Settings as _;
-use crate::spatial::{DryPath, SLICE_LEN, both_channels, framing};
+use crate::signal::SLICE_LEN;
+use crate::spatial::{DryPath, both_channels, framing};
 use crate::stft::Stft;
 use crate::{Effect, Error, Format, Latency};
 

@@ -5,7 +5,8 @@ use arrayvec::ArrayVec;
 use super::masks::Masks;
 use super::settings::RANGE_HZ;
 use super::{MAX_SOURCES, Method, Settings, Source};
-use crate::spatial::{Context, Field, Filter, Grid, Lanes, Place, Separator, Tuning, one_by_one};
+use crate::signal::{Lanes, one_by_one};
+use crate::spatial::{Context, Field, Filter, Grid, Place, Separator, Tuning};
 
 /// Fitted to mixes of two to five talkers or instruments, dry and reverberant, for the least distortion.
 const TUNING: Tuning = Tuning {

@@ -3,9 +3,8 @@
 use arrayvec::ArrayVec;
 
 use super::{MAX_SOURCES, Method, Settings};
-use crate::spatial::{
-    Covariance, Field, Grid, LANES, Lanes, Phasors, Place, pan_to_index, panning_distance_masks, panning_index,
-};
+use crate::signal::{LANES, Lanes, Phasors};
+use crate::spatial::{Covariance, Field, Grid, Place, pan_to_index, panning_distance_masks, panning_index};
 
 /// The ε of eq. 26, which the paper only calls thin.
 const ENERGY_WINDOW_WIDTH: f32 = 0.01;

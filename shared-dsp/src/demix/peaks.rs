@@ -32,7 +32,7 @@ const LEAST_PAN_SHARE: f32 = 0.013;
 
 /// One clear cell.
 #[derive(Clone, Copy)]
-pub(super) struct Sighting {
+pub(super) struct Observation {
     radians_per_ms: f32,
     weight: f32,
     pan: f32,
@@ -44,7 +44,7 @@ pub(super) struct Sighting {
     balance: f32,
 }
 
-impl Sighting {
+impl Observation {
     /// Eq. 6, with the ratio as a pan, and the delay still as a phase.
     pub(super) fn of(cell: &ClearCell) -> Self {
         let balance = cell.cross.norm();
@@ -70,19 +70,19 @@ impl Sighting {
 }
 
 /// The places, strongest first.
-pub(super) fn find_places(sightings: &[Sighting]) -> Vec<Place> {
-    let mut delays_ms = find_delays(sightings);
+pub(super) fn find_places(observations: &[Observation]) -> Vec<Place> {
+    let mut delays_ms = find_delays(observations);
     if !delays_ms.contains(&0.0) {
         delays_ms.push(0.0);
     }
-    let least_support = LEAST_PAN_SHARE * total_weight(sightings);
+    let least_support = LEAST_PAN_SHARE * total_weight(observations);
     let mut places = Vec::new();
     for &delay_ms in &delays_ms {
-        let belongs = |sighting: &&Sighting| match sighting.balance < LEAST_BALANCE {
+        let belongs = |observation: &&Observation| match observation.balance < LEAST_BALANCE {
             true => delay_ms == 0.0,
-            false => delays_ms.iter().all(|&other| sighting.fits(other) == (other == delay_ms)),
+            false => delays_ms.iter().all(|&other| observation.fits(other) == (other == delay_ms)),
         };
-        let voters: Vec<Sighting> = sightings.iter().filter(belongs).copied().collect();
+        let voters: Vec<Observation> = observations.iter().filter(belongs).copied().collect();
         for pan in pan_peaks(&pan_votes(&voters)) {
             let support = total_weight(voters.iter().filter(|cell| (cell.pan - pan).abs() < 2.0 * cell.pan_error));
             if support > least_support {
@@ -95,9 +95,10 @@ pub(super) fn find_places(sightings: &[Sighting]) -> Vec<Place> {
 }
 
 /// Takes the delay with the most votes, sets aside the cells that it explains, and goes on while one stands out.
-fn find_delays(sightings: &[Sighting]) -> Vec<f32> {
-    let tells = |cell: &Sighting| cell.balance >= LEAST_BALANCE && cell.radians_per_ms >= TAU * DELAY_FROM_HZ / 1000.0;
-    let mut unexplained: Vec<Sighting> = sightings.iter().copied().filter(tells).collect();
+fn find_delays(observations: &[Observation]) -> Vec<f32> {
+    let tells =
+        |cell: &Observation| cell.balance >= LEAST_BALANCE && cell.radians_per_ms >= TAU * DELAY_FROM_HZ / 1000.0;
+    let mut unexplained: Vec<Observation> = observations.iter().copied().filter(tells).collect();
     let whole_weight = total_weight(&unexplained);
     let least_weight = LEAST_DELAY_SHARE * whole_weight;
     let mut delays_ms = Vec::new();
@@ -112,15 +113,15 @@ fn find_delays(sightings: &[Sighting]) -> Vec<f32> {
         delays_ms.push(delay_ms);
         unexplained.retain(|cell| cell.misfit(delay_ms).abs() > 2.0 * PHASE_TOLERANCE);
     }
-    let explained = sightings.iter().filter(|cell| tells(cell) && delays_ms.iter().any(|&delay| cell.fits(delay)));
+    let explained = observations.iter().filter(|cell| tells(cell) && delays_ms.iter().any(|&delay| cell.fits(delay)));
     if total_weight(explained) > LEAST_EXPLAINED_SHARE * whole_weight { delays_ms } else { Vec::new() }
 }
 
 /// DUET takes the phase over the frequency (eq. 6), which holds only until the phase wraps (eq. 7): up to 500 Hz for
 /// 1 ms. So each cell votes for every delay that would give its phase.
-fn delay_votes(sightings: &[Sighting]) -> Vec<f32> {
+fn delay_votes(observations: &[Observation]) -> Vec<f32> {
     let mut votes = vec![0.0; (2.0 * LONGEST_DELAY_MS / DELAY_STEP_MS).round() as usize + 1];
-    for cell in sightings {
+    for cell in observations {
         let most_wraps = ((cell.radians_per_ms * LONGEST_DELAY_MS + PI) / TAU) as i32;
         let width = (PHASE_TOLERANCE / cell.radians_per_ms / DELAY_STEP_MS).max(1.0);
         for wraps in -most_wraps..=most_wraps {
@@ -132,9 +133,9 @@ fn delay_votes(sightings: &[Sighting]) -> Vec<f32> {
 }
 
 /// The least-squares delay of the cells that fit a rough one. Next to nothing counts as none.
-fn refine_delay(rough_ms: f32, sightings: &[Sighting]) -> f32 {
+fn refine_delay(rough_ms: f32, observations: &[Observation]) -> f32 {
     let (mut pull, mut stiffness) = (0.0, f32::MIN_POSITIVE);
-    for cell in sightings.iter().filter(|cell| cell.fits(rough_ms)) {
+    for cell in observations.iter().filter(|cell| cell.fits(rough_ms)) {
         pull += cell.weight * cell.radians_per_ms * cell.misfit(rough_ms);
         stiffness += cell.weight * cell.radians_per_ms.powi(2);
     }
@@ -142,9 +143,9 @@ fn refine_delay(rough_ms: f32, sightings: &[Sighting]) -> f32 {
     if delay_ms.abs() < DELAY_STEP_MS / 2.0 { 0.0 } else { delay_ms }
 }
 
-fn pan_votes(sightings: &[Sighting]) -> Vec<f32> {
+fn pan_votes(observations: &[Observation]) -> Vec<f32> {
     let mut votes = vec![0.0; (200.0 / PAN_STEP) as usize + 1];
-    for cell in sightings {
+    for cell in observations {
         vote(
             &mut votes,
             (cell.pan + 100.0) / PAN_STEP,
@@ -185,6 +186,6 @@ fn vote(votes: &mut [f32], centre: f32, width: f32, height: f32) {
     }
 }
 
-fn total_weight<'a>(sightings: impl IntoIterator<Item = &'a Sighting>) -> f32 {
-    sightings.into_iter().map(|cell| cell.weight).sum()
+fn total_weight<'a>(observations: impl IntoIterator<Item = &'a Observation>) -> f32 {
+    observations.into_iter().map(|cell| cell.weight).sum()
 }

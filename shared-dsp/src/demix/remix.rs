@@ -5,7 +5,8 @@ use basilar_simd::vectorised;
 use super::extract::Extractor;
 use super::{MAX_SOURCES, Settings};
 use crate::db_to_gain;
-use crate::spatial::{Field, Filter, Glide, Grid, Phasors, Place, pan_angle};
+use crate::signal::{Phasors, Ramp};
+use crate::spatial::{Field, Filter, Grid, Place, pan_angle};
 use crate::stft::{Complex32, Frame, Framing, Transform};
 
 /// Writes what must be added to the input to get the remix, and then a pair for each source if there are outputs.
@@ -16,20 +17,20 @@ pub(super) struct Remix {
     pub(super) extractor: Extractor,
     faders: [Fader; MAX_SOURCES],
     /// The gain on what belongs to no source.
-    rest_gain: Glide,
+    rest_gain: Ramp,
 }
 
 #[derive(Clone, Copy)]
 struct Fader {
-    gain: Glide,
+    gain: Ramp,
     /// How far the source is moved to the right.
-    travel: Glide,
+    travel: Ramp,
     place: Place,
 }
 
 impl Remix {
     pub(super) fn new(framing: &Framing, settings: &Settings) -> Self {
-        let (grid, glide) = (Grid::new(framing), Glide::new(framing));
+        let (grid, glide) = (Grid::new(framing), Ramp::per_frame(framing));
         Self {
             settings: *settings,
             extractor: Extractor::new(&grid, framing.hop_seconds()),

@@ -4,11 +4,11 @@ use basilar_simd::vectorised;
 
 use super::MAX_SOURCES;
 use super::extract::Extractor;
-use crate::spatial::{Diagnosis, FLOOR_DB, Field, Filter, LANES, Lanes, Survey, display_db, display_step, one_by_one};
+use crate::signal::{LANES, Lanes, LogAxis, one_by_one};
+use crate::spatial::{Diagnosis, FLOOR_DB, Field, Filter, Survey, display_db, display_step};
 use crate::stft::Framing;
 
-const LOWEST_HZ: f32 = 40.0;
-const HIGHEST_HZ: f32 = 20_000.0;
+const AXIS_HZ: LogAxis = LogAxis::new(40.0, 20_000.0);
 
 /// A snapshot of the input's stereo image. Levels are mean squares in dB, where a full-scale sine in both channels
 /// has -3.
@@ -33,12 +33,12 @@ impl View {
 
     /// The frequency in the middle of a row.
     pub fn row_hz(row: usize) -> f32 {
-        LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(row as f32 / (Self::ROWS - 1) as f32)
+        AXIS_HZ.point(row, Self::ROWS)
     }
 
     /// The row, with its fraction, at which a frequency lies.
     pub fn row_at(hz: f32) -> f32 {
-        (hz / LOWEST_HZ).log(HIGHEST_HZ / LOWEST_HZ) * (Self::ROWS - 1) as f32
+        AXIS_HZ.position_of(hz) * (Self::ROWS - 1) as f32
     }
 
     /// The pan in the middle of a column.

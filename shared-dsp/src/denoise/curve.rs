@@ -1,5 +1,6 @@
 use super::Settings;
 use super::settings::MAX_REDUCTION_DB;
+use crate::signal::smoothstep;
 use crate::util::fast_math::log2;
 
 /// The number of points in the reduction curve.
@@ -34,10 +35,4 @@ impl Settings {
             rises.iter().fold(points[0].1, add_rise).clamp(0.0, MAX_REDUCTION_DB)
         }
     }
-}
-
-#[inline(always)]
-fn smoothstep(position: f32) -> f32 {
-    let position = position.clamp(0.0, 1.0);
-    position * position * (3.0 - 2.0 * position)
 }

@@ -2,8 +2,8 @@ use std::ops::Range;
 
 use basilar_simd::vectorised;
 
+use crate::signal::vector::sum;
 use crate::stft::Framing;
-use crate::util::vector::sum;
 
 /// The Bark scale stays below 26 at any frequency.
 pub const MAX_BANDS: usize = 26;

@@ -5,6 +5,8 @@ use std::f64::consts::TAU;
 
 use basilar_fft::num_complex::Complex32;
 
+use crate::signal::SplitComplex;
+
 const ORDER: usize = 4;
 
 /// The equivalent rectangular bandwidth of the auditory filter at a frequency (Glasberg and Moore, 1990).
@@ -18,20 +20,13 @@ pub(crate) fn erb_spaced_hz<const BANDS: usize>(lowest_hz: f64, highest_hz: f64)
     from_fn(|band| (erb_hz(lowest_hz) * ratio.powf(band as f64 / (BANDS - 1) as f64) / 24.7 - 1.0) / 4.37e-3)
 }
 
-/// A complex number for each filter, laid out for vector code.
-#[derive(Clone, Copy)]
-struct Analytic<const FILTERS: usize> {
-    re: [f32; FILTERS],
-    im: [f32; FILTERS],
-}
-
 /// Each filter is one complex pole four times over (Hohmann, "Frequency analysis and synthesis using a Gammatone
 /// filterbank"). It passes positive frequencies only, so the real part of its output is the band's waveform and the
 /// magnitude is its Hilbert envelope. The gain at the centre is 1.
 pub(crate) struct Gammatones<const FILTERS: usize> {
-    poles: Analytic<FILTERS>,
+    poles: SplitComplex<[f32; FILTERS]>,
     gains: [f32; FILTERS],
-    stages: [Analytic<FILTERS>; ORDER],
+    stages: [SplitComplex<[f32; FILTERS]>; ORDER],
 }
 
 impl<const FILTERS: usize> Gammatones<FILTERS> {
@@ -40,12 +35,12 @@ impl<const FILTERS: usize> Gammatones<FILTERS> {
         // 1.019 makes a fourth-order filter exactly one ERB wide.
         let radius = |hz: f64| (-radians(1.019 * erb_hz(hz))).exp();
         Self {
-            poles: Analytic {
+            poles: SplitComplex {
                 re: centres_hz.map(|hz| (radius(hz) * radians(hz).cos()) as f32),
                 im: centres_hz.map(|hz| (radius(hz) * radians(hz).sin()) as f32),
             },
             gains: centres_hz.map(|hz| (2.0 * (1.0 - radius(hz)).powi(ORDER as i32)) as f32),
-            stages: [Analytic { re: [0.0; FILTERS], im: [0.0; FILTERS] }; ORDER],
+            stages: [SplitComplex { re: [0.0; FILTERS], im: [0.0; FILTERS] }; ORDER],
         }
     }
 
@@ -54,25 +49,23 @@ impl<const FILTERS: usize> Gammatones<FILTERS> {
     pub(crate) fn advance<const STEPS: usize>(
         &mut self,
         samples: &[[f32; FILTERS]; STEPS],
-        output_re: &mut [f32; FILTERS],
-        output_im: &mut [f32; FILTERS],
+        output: &mut SplitComplex<[f32; FILTERS]>,
     ) {
         for filter in 0..FILTERS {
-            let pole = Complex32::new(self.poles.re[filter], self.poles.im[filter]);
+            let pole = self.poles.lane(filter);
             let mut values = [Complex32::ZERO; STEPS];
-            for step in 0..STEPS {
-                values[step].re = samples[step][filter];
+            for (value, samples) in values.iter_mut().zip(samples) {
+                value.re = samples[filter];
             }
             for stage in &mut self.stages {
-                let mut state = Complex32::new(stage.re[filter], stage.im[filter]);
+                let mut state = stage.lane(filter);
                 for value in &mut values {
                     state = *value + pole * state;
                     *value = state;
                 }
-                (stage.re[filter], stage.im[filter]) = (state.re, state.im);
+                stage.set_lane(filter, state);
             }
-            let output = values[STEPS - 1] * self.gains[filter];
-            (output_re[filter], output_im[filter]) = (output.re, output.im);
+            output.set_lane(filter, values[STEPS - 1] * self.gains[filter]);
         }
     }
 

@@ -1,6 +1,6 @@
 use super::{CriticalBands, MAX_BANDS, PerBand, Spreading};
+use crate::signal::fast_math::db_to_power;
 use crate::stft::Framing;
-use crate::util::fast_math::db_to_power;
 
 /// How far below a tone, and below noise, a sound is masked: the figures of model II for MPEG-1 Layer III.
 const TONE_MASKING_NOISE_DB: f32 = 29.0;

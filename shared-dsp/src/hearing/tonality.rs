@@ -5,8 +5,8 @@ use std::f32::consts::LN_2;
 use basilar_simd::vectorised;
 
 use super::{CriticalBands, MAX_BANDS, PerBand, QUIETEST_POWER, Spreading};
+use crate::signal::fast_math::{log2, power_to_db};
 use crate::stft::Framing;
-use crate::util::fast_math::{log2, power_to_db};
 
 /// A low critical band is two or three bins, all inside a sine's own main lobe. The neighbourhood reaches past it.
 const SHORTEST_REACH: usize = 4;

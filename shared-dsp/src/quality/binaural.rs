@@ -81,7 +81,7 @@ impl Binaural {
                 }
             }
             self.inverse.process_with_scratch(&mut self.sum, &mut self.samples, &mut self.scratch).expect(PLANNED);
-            crate::level::copy_safe_samples(&self.samples[BLOCK_LEN..], output);
+            crate::signal::level::copy_safe_samples(&self.samples[BLOCK_LEN..], output);
         }
         &self.ears
     }

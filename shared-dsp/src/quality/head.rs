@@ -77,7 +77,7 @@ impl Response {
             let gain = sample_rate_hz as f32 / RATE_HZ as f32;
             let mut output = Vec::new();
             let mut keep =
-                |block: &[&[f32]]| output.extend(block[0].iter().map(|&s| crate::level::safe_sample(s) * gain));
+                |block: &[&[f32]]| output.extend(block[0].iter().map(|&s| crate::signal::level::safe_sample(s) * gain));
             let mut resampler = Resampler::new(format, RATE_HZ)?;
             resampler.push(&[samples], &mut keep);
             resampler.finish(&mut keep);

@@ -5,7 +5,7 @@ use super::queue::{Queue, slices};
 use super::reading::{Reading, Tally};
 use super::space::Cues;
 use super::{BLOCK_LEN, Block, Listening, RATE_HZ, Resampler, speaker_azimuths_degrees};
-use crate::util::vector::dot;
+use crate::signal::vector::dot;
 use crate::{Error, Format};
 
 /// Long blocks are taken in pieces, so that the queues stay short.

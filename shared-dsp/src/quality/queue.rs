@@ -34,7 +34,7 @@ impl Queue {
         let end = self.channels[0].len();
         self.pad_to(self.len() + block[0].len());
         for (channel, samples) in self.channels.iter_mut().zip(block) {
-            crate::level::copy_safe_samples(samples, &mut channel[end..]);
+            crate::signal::level::copy_safe_samples(samples, &mut channel[end..]);
         }
     }
 

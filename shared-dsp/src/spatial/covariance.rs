@@ -1,6 +1,6 @@
 //! The covariance of two channels, in the coordinates that make its algebra short.
 
-use super::lanes::{Lanes, Phasors, field_by_field};
+use crate::signal::{Lanes, Phasors, field_by_field};
 
 /// A 2×2 covariance for each cell of a block, as the Stokes parameters of optics: a power and a vector.
 ///

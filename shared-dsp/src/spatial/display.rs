@@ -2,7 +2,7 @@
 
 use basilar_simd::vectorised;
 
-use crate::util::fast_math::power_to_db;
+use crate::signal::fast_math::power_to_db;
 
 /// The level of silence in a view.
 pub(crate) const FLOOR_DB: f32 = -120.0;

@@ -1,11 +1,9 @@
 //! The input, kept in time with the STFT. Both effects add their changes to it, so what they leave alone is exact.
 
-use crate::level::copy_safe_samples;
+use crate::signal::SLICE_LEN;
+use crate::signal::level::copy_safe_samples;
 use crate::stft::Delay;
 use crate::{Error, Format};
-
-/// The most samples that are worked on at a time outside the STFT.
-pub(crate) const SLICE_LEN: usize = 512;
 
 /// Refuses more than two channels.
 pub(crate) fn check_stereo(format: Format) -> Result<(), Error> {

@@ -2,8 +2,8 @@
 
 use basilar_simd::vectorised;
 
-use super::lanes::{Phasors, one_by_one};
 use super::{Blend, Covariance, Filter, Grid};
+use crate::signal::{Phasors, one_by_one};
 use crate::stft::Complex32;
 
 /// Added to every cell's power as diffuse sound, about 150 dB under full scale, so that silence divides safely.

@@ -1,7 +1,7 @@
 //! Ways to make new channels from left and right, cell by cell.
 
 use super::Covariance;
-use super::lanes::{Lanes, Phasors, field_by_field};
+use crate::signal::{Lanes, Phasors, field_by_field};
 
 /// One new channel: the gains on the left and on the right input.
 #[derive(Clone, Copy, Debug, Default)]

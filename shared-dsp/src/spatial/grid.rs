@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::lanes::{LANES, Lanes, Phasors};
+use crate::signal::{LANES, Lanes, Phasors, in_whole_vectors};
 use crate::stft::{Complex32, Framing};
 
 /// Up to here every bin is a cell. Above, cells double in width with each octave, far finer than the ear's bands, so
@@ -98,8 +98,7 @@ fn read_layers(bins: &[Complex32], layers: &mut [Phasors], width: usize) {
 #[inline(always)]
 fn write_layers(bins: &mut [Complex32], layer: impl Fn(usize) -> Phasors, width: usize) {
     for index in 0..width {
-        // Hidden, or the compiler would work out each bin on its own, next to where it is stored.
-        let values = std::hint::black_box(layer(index));
+        let values = in_whole_vectors(layer(index));
         for lane in 0..LANES {
             if let Some(bin) = bins.get_mut(lane * width + index) {
                 *bin = values.lane(lane);

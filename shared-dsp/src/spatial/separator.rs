@@ -15,15 +15,15 @@ use arrayvec::ArrayVec;
 use basilar_simd::vectorised;
 
 use super::covariance::Bearing;
-use super::lanes::{Lanes, Phasors, one_by_one};
 use super::{Blend, Covariance, Field, Filter, Grid, MAX_PLACES, Place};
+use crate::signal::{Lanes, Phasors, in_whole_vectors, one_by_one, one_pole_step};
 
 /// The places, then the diffuse sound.
 const MAX_PARTS: usize = MAX_PLACES + 1;
 /// Even a point source is taken to be this diffuse, so that the model can always be inverted.
 const BLUR: f32 = 1e-4;
 /// A part keeps this much of its share of a cell however little the filter gives it, so that it can come back.
-const DOUBT: f32 = 0.002;
+const LEAST_KEPT_SHARE: f32 = 0.002;
 /// The time constant of what a part did a moment ago. With long hops, that is the last frame.
 const RECENT_SECONDS: f32 = 0.008;
 /// Floors that keep logarithms finite and squares out of the denormal range.
@@ -80,7 +80,7 @@ impl Separator {
     pub(crate) fn new(grid: &Grid, hop_seconds: f32, tuning: &'static Tuning) -> Self {
         Self {
             tuning,
-            memory_steps: [RECENT_SECONDS, tuning.lasting_seconds].map(|time| 1.0 - (-hop_seconds / time).exp()),
+            memory_steps: [RECENT_SECONDS, tuning.lasting_seconds].map(|time| one_pole_step(hop_seconds, time)),
             places: ArrayVec::new(),
             parts: vec![Part::default(); grid.blocks().len() * MAX_PARTS],
             bands: vec![Lanes::ZERO; grid.blocks().len()],
@@ -195,10 +195,10 @@ impl<'a> Model<'a> {
     #[inline(always)]
     fn whiten_twice(&self, measured: &Covariance) -> Covariance {
         let expected = self.bearing * measured.power;
-        let surprise = measured.bearing - expected;
-        let along = surprise.dot(self.bearing) * 2.0;
+        let deviation = measured.bearing - expected;
+        let along = deviation.dot(self.bearing) * 2.0;
         let power = self.spread * measured.power - along;
-        let bearing = (surprise - expected) * self.spread + self.bearing * along;
+        let bearing = (deviation - expected) * self.spread + self.bearing * along;
         Covariance { power, bearing } * (Lanes::splat(2.0) / (self.spread * self.spread))
     }
 }
@@ -227,7 +227,7 @@ fn filter_powers(parts: &mut [Part], count: usize, covariances: &[Covariance]) {
         let whitened = Model::new(parts).whiten_twice(cell);
         for part in one_by_one(parts) {
             let matched = (whitened.power + part.bearing.dot(whitened.bearing)).at_least(0.0);
-            part.power = part.share * (part.share * matched + cell.power * DOUBT);
+            part.power = part.share * (part.share * matched + cell.power * LEAST_KEPT_SHARE);
         }
     }
 }
@@ -265,8 +265,7 @@ fn measure_bands(parts: &[Part], count: usize, bands: &mut [Lanes], reach: f32) 
     for (band, parts) in bands.iter_mut().zip(parts.chunks_exact(count)) {
         *band = Lanes::ZERO;
         for (amplitude, part) in one_by_one(band.0.iter_mut().zip(parts)) {
-            // Hidden, or the roots would be taken four at a time to suit the sum.
-            *amplitude = std::hint::black_box(part.power.sqrt()).sum();
+            *amplitude = in_whole_vectors(part.power.sqrt()).sum();
         }
     }
     let carry = |previous: Lanes, band: &mut Lanes| {

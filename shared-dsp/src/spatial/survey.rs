@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::covariance::Bearing;
-use super::lanes::{LANES, Lanes, Phasors};
 use super::{Covariance, Field};
+use crate::signal::{LANES, Lanes, Phasors, one_pole_step};
 use crate::stft::{Complex32, Framing};
 
 /// The time constant of the local covariance.
@@ -144,7 +144,7 @@ impl Survey {
         self.tally.fade(f64::from(-seconds / self.memory_seconds).exp());
         self.tally.frames += 1.0;
         // However long ago the last frame was, one frame alone would make every cell look clear.
-        let step = (1.0 - (-seconds / LOCAL_SECONDS).exp()).min(0.6);
+        let step = one_pole_step(seconds, LOCAL_SECONDS).min(0.6);
         for (index, (block, local)) in field.grid().blocks().iter().zip(&mut self.local).enumerate() {
             *local = *local + (over_three_cells(field.covariances(), index) - *local) * step;
             let whole = [local.power, local.bearing.lean, local.bearing.cross.re];

@@ -4,7 +4,7 @@ use basilar_fft::{ComplexToReal, Planner, RealToComplex};
 use basilar_simd::vectorised;
 
 use super::{Complex32, Framing, Pacing};
-use crate::level::copy_safe_samples;
+use crate::signal::level::copy_safe_samples;
 
 /// The spectra of one frame, all channels together, each of [`Framing::bins`] values.
 #[non_exhaustive]

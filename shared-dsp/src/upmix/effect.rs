@@ -8,11 +8,11 @@ use super::layout::{CENTRE, LFE, REAR_PAIR, SIDE_PAIR};
 use super::lfe::Lfe;
 use super::settings::{LFE_OFF_DB, LONGEST_REAR_DELAY_MS};
 use super::steering::Steering;
-use super::tap::Tap;
 use super::view::Viewer;
 use super::{MAX_SPEAKERS, Role, Settings, View};
 use crate::settings::Settings as _;
-use crate::spatial::{DryPath, SLICE_LEN, both_channels, framing};
+use crate::signal::{SLICE_LEN, Tap};
+use crate::spatial::{DryPath, both_channels, framing};
 use crate::stft::Stft;
 use crate::{Effect, Error, Format, Latency, Ramp, db_to_gain};
 

@@ -22,7 +22,6 @@ mod lfe;
 mod settings;
 mod steady;
 mod steering;
-mod tap;
 mod view;
 
 pub use effect::Upmixer;

@@ -6,6 +6,7 @@
 
 use basilar_simd::vectorised;
 
+use crate::signal::{in_whole_vectors, one_pole_step};
 use crate::spatial::{Field, Separator};
 
 const AVERAGE_SECONDS: f32 = 1.0;
@@ -22,7 +23,7 @@ pub(super) struct SteadyCentre {
 
 impl SteadyCentre {
     pub(super) fn new(blocks: usize, hop_seconds: f32) -> Self {
-        Self { step: 1.0 - (-hop_seconds / AVERAGE_SECONDS).exp(), powers: vec![[0.0; 2]; blocks] }
+        Self { step: one_pole_step(hop_seconds, AVERAGE_SECONDS), powers: vec![[0.0; 2]; blocks] }
     }
 
     pub(super) fn reset(&mut self) {
@@ -48,8 +49,7 @@ fn follow(steady: &mut SteadyCentre, field: &Field, separator: &Separator, diffu
     for (block, (averages, cells)) in steady.powers.iter_mut().zip(field.covariances()).enumerate() {
         let ambience = separator.model(block).wiener_filter(diffuse);
         let powers = [(ambience.left + ambience.right).power(cells), (ambience.left - ambience.right).power(cells)];
-        // Hidden, or the powers would be worked out four cells at a time to suit their sums.
-        for (average, power) in averages.iter_mut().zip(std::hint::black_box(powers)) {
+        for (average, power) in averages.iter_mut().zip(in_whole_vectors(powers)) {
             *average += (power.sum() + LEAST_POWER - *average) * steady.step;
         }
     }

@@ -10,9 +10,9 @@ use super::settings::WHOLE_AMBIENCE_DB;
 use super::steady::SteadyCentre;
 use super::{Layout, MAX_SPEAKERS, Role, Settings};
 use crate::db_to_gain;
+use crate::signal::{LANES, Lanes, Phasors, Ramp};
 use crate::spatial::{
-    Blend, Context, Field, Filter, Glide, Grid, LANES, Lanes, Phasors, Place, Separator, Tuning,
-    panning_distance_masks, panning_index,
+    Blend, Context, Field, Filter, Grid, Place, Separator, Tuning, panning_distance_masks, panning_index,
 };
 use crate::stft::{Complex32, Frame, Framing, Transform};
 
@@ -69,11 +69,11 @@ pub(super) struct Steering {
     channels: ArrayVec<usize, MAX_SPEAKERS>,
     indices: ArrayVec<f32, MAX_SPEAKERS>,
     /// How much of the centre of the mix leaves left and right.
-    centre_share: Glide,
-    centre_gain: Glide,
-    surround_gain: Glide,
+    centre_share: Ramp,
+    centre_gain: Ramp,
+    surround_gain: Ramp,
     /// 1 leaves the front as it is.
-    front_width: Glide,
+    front_width: Ramp,
 }
 
 /// What each loudspeaker plays of one block.
@@ -86,7 +86,7 @@ struct Feeds {
 
 impl Steering {
     pub(super) fn new(framing: &Framing, settings: &Settings) -> Self {
-        let (grid, glide) = (Grid::new(framing), Glide::new(framing));
+        let (grid, glide) = (Grid::new(framing), Ramp::per_frame(framing));
         Self {
             settings: *settings,
             separator: Separator::new(&grid, framing.hop_seconds(), &TUNING),
@@ -107,7 +107,7 @@ impl Steering {
         self.separator.reset();
         self.steady_centre.reset();
         let Self { centre_share, centre_gain, surround_gain, front_width, .. } = self;
-        [centre_share, centre_gain, surround_gain, front_width].into_iter().for_each(Glide::reset);
+        [centre_share, centre_gain, surround_gain, front_width].into_iter().for_each(Ramp::reset);
     }
 
     /// The share of each cell that is ambience, if the latest frame was split that way.

@@ -3,9 +3,10 @@
 use super::steering::Steering;
 use super::{MAX_SPEAKERS, Role, Settings};
 use crate::db_to_gain;
-use crate::spatial::{Diagnosis, FLOOR_DB, Field, LANES, Lanes, Survey, display_db, display_step};
+use crate::signal::vector::dot;
+use crate::signal::{LANES, Lanes};
+use crate::spatial::{Diagnosis, FLOOR_DB, Field, Survey, display_db, display_step};
 use crate::stft::Framing;
-use crate::util::vector::dot;
 
 /// Where a source that is hard left or right is heard at the usual front width, and how much farther at the greatest.
 const FRONT_DEGREES: f32 = 30.0;

@@ -1,6 +1,7 @@
 //! Labelled axes, and curves over them.
 
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, pos2, vec2};
+use shared_dsp::signal::LogAxis;
 
 use crate::theme;
 
@@ -15,14 +16,14 @@ impl Axis {
     fn position_of(self, value: f32) -> f32 {
         match self {
             Self::Linear(from, to) => (value - from) / (to - from),
-            Self::Logarithmic(from, to) => (value / from).ln() / (to / from).ln(),
+            Self::Logarithmic(from, to) => LogAxis::new(from, to).position_of(value),
         }
     }
 
     fn value_at(self, position: f32) -> f32 {
         match self {
             Self::Linear(from, to) => from + position * (to - from),
-            Self::Logarithmic(from, to) => from * (to / from).powf(position),
+            Self::Logarithmic(from, to) => LogAxis::new(from, to).value_at(position),
         }
     }
 

@@ -1,8 +1,8 @@
 //! The analysis of the latest frame of one length, and when to prefer it to a shorter one.
 
 use crate::Error;
-use crate::bass::math::flush;
 use crate::bass::partials::Analysis;
+use crate::signal::flush;
 use crate::stft::{Frame, Framing, Stft, Transform};
 
 /// Partials nearer than this many of its bins are more than a frame can part.

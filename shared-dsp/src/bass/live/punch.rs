@@ -3,9 +3,8 @@
 //! It runs at the full rate, since anything that came back from the low one would be late, and so out of phase.
 
 use crate::bass::envelope::Envelope;
-use crate::bass::filter::{Section, Tuning, smooth};
-use crate::bass::math::{fade, flush};
 use crate::bass::{MAX_CHANNELS, Settings};
+use crate::signal::{Cutoff, Svf, fade, flush, smooth};
 use crate::{Format, Ramp, db_to_gain};
 
 const CENTRE_OVER_CUTOFF: f32 = 1.4;
@@ -20,9 +19,9 @@ const GLIDE_SECONDS: f32 = 0.0015;
 
 pub(in crate::bass) struct Punch {
     format: Format,
-    tuning: Tuning,
+    centre: Cutoff,
     lift: Ramp,
-    sections: [[Section; 2]; MAX_CHANNELS],
+    sections: [[Svf; 2]; MAX_CHANNELS],
     envelope: Envelope,
     opening: f32,
     smoothed: [f32; 2],
@@ -32,7 +31,7 @@ impl Punch {
     pub(in crate::bass) fn new(format: Format, settings: &Settings) -> Self {
         Self {
             format,
-            tuning: Tuning::new(format, CENTRE_OVER_CUTOFF * settings.cutoff_hz),
+            centre: Cutoff::new(format, CENTRE_OVER_CUTOFF * settings.cutoff_hz),
             lift: Ramp::new(format, db_to_gain(settings.punch_db) - 1.0),
             sections: Default::default(),
             envelope: Envelope::new(format.sample_rate_hz() as f32),
@@ -42,14 +41,14 @@ impl Punch {
     }
 
     pub(in crate::bass) fn set_settings(&mut self, settings: &Settings) {
-        self.tuning.glide_to(CENTRE_OVER_CUTOFF * settings.cutoff_hz);
+        self.centre.glide_to(CENTRE_OVER_CUTOFF * settings.cutoff_hz);
         self.lift.glide_to(db_to_gain(settings.punch_db) - 1.0);
     }
 
     pub(in crate::bass) fn add(&mut self, input: &[&mut [f32]], added: &mut [&mut [f32]]) {
         let glide_step = 1.0 / (GLIDE_SECONDS * self.format.sample_rate_hz() as f32);
         for n in 0..input[0].len() {
-            let [coefficients] = self.tuning.advance([DAMPING]);
+            let [coefficients] = self.centre.advance([DAMPING]);
             let gain = self.lift.advance() * smooth(&mut self.smoothed, self.opening, glide_step);
             let mut peak = 0.0f32;
             for ((input, added), sections) in input.iter().zip(&mut *added).zip(&mut self.sections) {
@@ -62,13 +61,13 @@ impl Punch {
                 let rise = self.envelope.peak(0..1) / (self.envelope.peak(EARLIER_TICKS) + 1e-9);
                 self.opening = (self.opening * DECAY_PER_TICK).max(fade(rise, ATTACK_RATIOS.0, ATTACK_RATIOS.1));
                 self.smoothed.iter_mut().chain([&mut self.opening]).for_each(flush);
-                self.sections.as_flattened_mut().iter_mut().for_each(Section::flush);
+                self.sections.as_flattened_mut().iter_mut().for_each(Svf::flush);
             }
         }
     }
 
     pub(in crate::bass) fn reset(&mut self) {
-        self.tuning.settle();
+        self.centre.settle();
         self.lift.settle();
         self.envelope.reset();
         (self.sections, self.opening, self.smoothed) = Default::default();

@@ -1,13 +1,10 @@
 //! Holds what is added inside the input's own envelope, so that a long frame gives no echo before or after a note.
 
-use std::f32::consts::TAU;
-
 use basilar_simd::vectorised;
 
 use crate::bass::MAX_CHANNELS;
 use crate::bass::envelope::Envelope;
-use crate::bass::filter::smooth;
-use crate::bass::math::flush;
+use crate::signal::{flush, one_pole_step_at, smooth};
 
 /// A tick is 2 ms. This span holds a peak of the lowest note, and most of a beat between two.
 const NEAR_TICKS: usize = 20;
@@ -43,7 +40,7 @@ impl Gate {
 
     #[inline(always)]
     fn apply(&mut self, cutoff_hz: f32, low: &[&[f32]], added: &mut [&mut [f32]]) {
-        let [bass_step, gain_step] = [cutoff_hz, SMOOTHING_HZ].map(|hz| 1.0 - (-TAU * hz / self.low_rate_hz).exp());
+        let [bass_step, gain_step] = [cutoff_hz, SMOOTHING_HZ].map(|hz| one_pole_step_at(self.low_rate_hz, hz));
         let (mut bass, mut smoothed) = (self.bass, self.smoothed);
         for (n, (&left, &right)) in low[0].iter().zip(low[low.len() - 1]).enumerate() {
             let peak = smooth(&mut bass[0], left, bass_step).abs().max(smooth(&mut bass[1], right, bass_step).abs());

@@ -3,16 +3,15 @@
 use basilar_simd::vectorised;
 
 use crate::bass::Settings;
-use crate::bass::math::fade;
 use crate::bass::partials::Analysis;
 use crate::db_to_gain;
+use crate::signal::{LANES, fade};
 use crate::stft::Complex32;
 
 const TIME_TAPS: usize = 5;
 /// The median across frequency takes every other bin: a lobe is four wide, so the rest would say nothing new.
 const FREQUENCY_TAPS: usize = 9;
 const MARGIN_BINS: usize = FREQUENCY_TAPS - 1;
-const LANES: usize = 16;
 /// The corners of the band that Punch lifts, over the cutoff: it rises between the first two, and falls between the
 /// last two.
 const PUNCH_BAND: [f32; 4] = [0.5, 1.0, 2.0, 3.0];

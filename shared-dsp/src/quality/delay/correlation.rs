@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_PI_2;
 use basilar_fft::Planner;
 use basilar_fft::num_complex::Complex32;
 
-use crate::util::vector::dot;
+use crate::signal::vector::dot;
 
 /// The cut ends of the two excerpts would match each other, so they are faded.
 const FADE_SECONDS: f32 = 0.01;

@@ -6,7 +6,7 @@ use basilar_fft::Planner;
 use correlation::Correlation;
 
 use crate::Format;
-use crate::level::safe_sample;
+use crate::signal::level::safe_sample;
 
 /// Unequal, so that neither channels in opposite phase nor a swap of channels can cancel in the mix.
 const MIX_WEIGHTS: [f32; Format::MAX_CHANNELS] = [1.0, 0.6, 0.8, 0.3, 0.5, 0.7, 0.4, 0.9];

@@ -26,7 +26,7 @@ use tally::{BANDS_PER_BARK, ChannelTally};
 
 use super::mean::Mean;
 use super::{BLOCK_LEN, Block, RATE_HZ};
-use crate::util::vector::dot;
+use crate::signal::vector::dot;
 
 const FRAME_LEN: usize = 2 * BLOCK_LEN;
 const BIN_COUNT: usize = FRAME_LEN / 2 + 1;

@@ -6,12 +6,13 @@ use basilar_simd::vectorised;
 
 use crate::hearing::gammatone::Gammatones;
 use crate::quality::RATE_HZ;
+use crate::signal::SplitComplex;
 
 /// The bands of one correlator.
 pub(super) const BANDS: usize = 12;
 /// Every array runs across the reference's bands and then the test's, so that the loops become vector code.
-pub(super) const LANES: usize = 2 * BANDS;
-pub(super) type Lanes = [f32; LANES];
+pub(super) const FILTERS: usize = 2 * BANDS;
+pub(super) type PerFilter = [f32; FILTERS];
 
 /// The paper correlates at the full rate. No band is wider than 1.1 kHz, so its analytic signal loses nothing at a
 /// quarter of that rate, for a sixteenth of the work. Peaks are then found between the lags.
@@ -33,23 +34,21 @@ const LEAST_POWER: f32 = 1e-11;
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 struct Row {
-    re: Lanes,
-    im: Lanes,
-    envelope: Lanes,
+    waveform: SplitComplex<PerFilter>,
+    envelope: PerFilter,
     /// In sums, the right ear's, which changes with the lag.
-    power: Lanes,
+    power: PerFilter,
 }
 
 /// The correlations of one frame at one lag.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(super) struct Correlation {
-    /// That of the waveforms.
-    pub re: Lanes,
-    pub im: Lanes,
-    pub magnitude: Lanes,
+    /// That of the waveforms, and its magnitude.
+    pub waveform: SplitComplex<PerFilter>,
+    pub magnitude: PerFilter,
     /// That of the Hilbert envelopes.
-    pub envelope: Lanes,
+    pub envelope: PerFilter,
 }
 
 /// What the latest frame holds.
@@ -58,15 +57,15 @@ pub(super) struct Frame {
     /// From the right ear `MAX_LAG` early to as much late.
     pub by_lag: [Correlation; LAG_COUNT],
     /// Of the left and the right ear.
-    pub powers: [Lanes; 2],
+    pub powers: [PerFilter; 2],
 }
 
 pub(super) struct Correlator {
-    filters: [Gammatones<LANES>; 2],
+    filters: [Gammatones<FILTERS>; 2],
     rows: [[Row; KEPT_ROWS]; 2],
     /// Frames overlap by 7/8, so each hop's sums are worked out once and used eight times.
     hop_sums: [[Row; HOPS_PER_FRAME]; LAG_COUNT],
-    hop_powers: [[Lanes; HOPS_PER_FRAME]; 2],
+    hop_powers: [[PerFilter; HOPS_PER_FRAME]; 2],
     oldest_hop: usize,
     frame: Frame,
 }
@@ -99,10 +98,10 @@ impl Correlator {
 }
 
 #[inline(always)]
-fn sum<'a>(terms: impl Iterator<Item = &'a Lanes>) -> Lanes {
-    let mut sums = [0.0; LANES];
+fn sum<'a>(terms: impl Iterator<Item = &'a PerFilter>) -> PerFilter {
+    let mut sums = [0.0; FILTERS];
     for terms in terms {
-        for lane in 0..LANES {
+        for lane in 0..FILTERS {
             sums[lane] += terms[lane];
         }
     }
@@ -115,16 +114,17 @@ fn mean_power(sum: f32) -> f32 {
 }
 
 #[vectorised]
-fn filter_hop(filters: &mut Gammatones<LANES>, reference: &[f32], test: &[f32], rows: &mut [Row]) {
-    let mut samples = [[0.0; LANES]; HOP_LEN];
+fn filter_hop(filters: &mut Gammatones<FILTERS>, reference: &[f32], test: &[f32], rows: &mut [Row]) {
+    let mut samples = [[0.0; FILTERS]; HOP_LEN];
     for ((lanes, &reference), &test) in samples.iter_mut().zip(reference).zip(test) {
         lanes[..BANDS].fill(reference);
         lanes[BANDS..].fill(test);
     }
     for (samples, row) in samples.as_chunks::<DECIMATION>().0.iter().zip(rows) {
-        filters.advance(samples, &mut row.re, &mut row.im);
-        for lane in 0..LANES {
-            row.power[lane] = row.re[lane] * row.re[lane] + row.im[lane] * row.im[lane];
+        filters.advance(samples, &mut row.waveform);
+        for lane in 0..FILTERS {
+            row.power[lane] =
+                row.waveform.re[lane] * row.waveform.re[lane] + row.waveform.im[lane] * row.waveform.im[lane];
             row.envelope[lane] = row.power[lane].sqrt();
         }
     }
@@ -137,9 +137,11 @@ fn sum_products(ears: &[[Row; KEPT_ROWS]; 2], hop_sums: &mut [[Row; HOPS_PER_FRA
     for (lag, hop_sums) in hop_sums.iter_mut().enumerate() {
         let mut sums = Row::default();
         for (left, right) in ears[0][MAX_LAG..][..HOP_ROWS].iter().zip(&ears[1][lag..]) {
-            for lane in 0..LANES {
-                sums.re[lane] += left.re[lane] * right.re[lane] + left.im[lane] * right.im[lane];
-                sums.im[lane] += left.re[lane] * right.im[lane] - left.im[lane] * right.re[lane];
+            for lane in 0..FILTERS {
+                sums.waveform.re[lane] +=
+                    left.waveform.re[lane] * right.waveform.re[lane] + left.waveform.im[lane] * right.waveform.im[lane];
+                sums.waveform.im[lane] +=
+                    left.waveform.re[lane] * right.waveform.im[lane] - left.waveform.im[lane] * right.waveform.re[lane];
                 sums.envelope[lane] += left.envelope[lane] * right.envelope[lane];
                 sums.power[lane] += right.power[lane];
             }
@@ -152,13 +154,13 @@ fn sum_products(ears: &[[Row; KEPT_ROWS]; 2], hop_sums: &mut [[Row; HOPS_PER_FRA
 #[vectorised]
 fn normalise(hop_sums: &[[Row; HOPS_PER_FRAME]; LAG_COUNT], frame: &mut Frame) {
     for (hops, correlation) in hop_sums.iter().zip(&mut frame.by_lag) {
-        let (re, im) = (sum(hops.iter().map(|hop| &hop.re)), sum(hops.iter().map(|hop| &hop.im)));
+        let (re, im) = (sum(hops.iter().map(|hop| &hop.waveform.re)), sum(hops.iter().map(|hop| &hop.waveform.im)));
         let (envelope, power) = (sum(hops.iter().map(|hop| &hop.envelope)), sum(hops.iter().map(|hop| &hop.power)));
-        for lane in 0..LANES {
+        for lane in 0..FILTERS {
             let scale = 1.0 / (FRAME_ROWS * (frame.powers[0][lane] * mean_power(power[lane])).sqrt());
             let (re, im) = (re[lane] * scale, im[lane] * scale);
-            correlation.re[lane] = re;
-            correlation.im[lane] = im;
+            correlation.waveform.re[lane] = re;
+            correlation.waveform.im[lane] = im;
             correlation.magnitude[lane] = (re * re + im * im).sqrt();
             correlation.envelope[lane] = envelope[lane] * scale;
         }

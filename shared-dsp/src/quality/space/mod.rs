@@ -8,7 +8,7 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::AddAssign;
 use std::sync::LazyLock;
 
-use correlator::{BANDS, Correlator, Frame, HOP_LEN, Lanes};
+use correlator::{BANDS, Correlator, Frame, HOP_LEN, PerFilter};
 use peaks::{Peaks, envelope_peaks, greatest_magnitudes, waveform_peaks};
 
 use super::mean::{Mean, merge_each};
@@ -48,11 +48,11 @@ impl Certainty {
     }
 }
 
-fn correlation_distortion(correlations: &Lanes, band: usize) -> f64 {
+fn correlation_distortion(correlations: &PerFilter, band: usize) -> f64 {
     f64::from((correlations[BANDS + band] - correlations[band]).abs())
 }
 
-fn level_distortion_db([left, right]: &[Lanes; 2], band: usize) -> f64 {
+fn level_distortion_db([left, right]: &[PerFilter; 2], band: usize) -> f64 {
     let ratio = |lane: usize| f64::from(left[lane]) / f64::from(right[lane]);
     (10.0 * (ratio(BANDS + band) / ratio(band)).log10()).abs()
 }

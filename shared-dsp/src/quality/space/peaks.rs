@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use basilar_simd::vectorised;
 
-use super::correlator::{Frame, LAG_COUNT, LANES, Lanes, MAX_LAG};
+use super::correlator::{FILTERS, Frame, LAG_COUNT, MAX_LAG, PerFilter};
 
 /// A steady tone correlates equally well a period further on, and its envelope at every lag. The paper leaves such
 /// ties to rounding. We settle them toward the centre by taking this much off at the longest lag.
@@ -13,8 +13,8 @@ const ENVELOPE_PULL: f32 = 1e-4;
 
 /// A maximum for each lane. Lags run from -1 to 1, in units of the longest.
 pub(super) struct Peaks {
-    pub height: Lanes,
-    pub lag: Lanes,
+    pub height: PerFilter,
+    pub lag: PerFilter,
 }
 
 #[inline(always)]
@@ -28,13 +28,15 @@ fn lag_at(index: f32) -> f32 {
 /// Failing that, it is highest at one end.
 #[vectorised]
 pub(super) fn waveform_peaks(frame: &Frame) -> Peaks {
-    let (first, last) = (&frame.by_lag[0].re, &frame.by_lag[LAG_COUNT - 1].re);
-    let mut scores: Lanes = from_fn(|lane| first[lane].max(last[lane]) - WAVEFORM_PULL);
-    let mut lags: Lanes = from_fn(|lane| last[lane].partial_cmp(&first[lane]).map_or(0.0, |end| f32::from(end as i8)));
+    let (first, last) = (&frame.by_lag[0].waveform.re, &frame.by_lag[LAG_COUNT - 1].waveform.re);
+    let mut scores: PerFilter = from_fn(|lane| first[lane].max(last[lane]) - WAVEFORM_PULL);
+    let mut lags: PerFilter =
+        from_fn(|lane| last[lane].partial_cmp(&first[lane]).map_or(0.0, |end| f32::from(end as i8)));
     for (index, [before, after]) in frame.by_lag.array_windows().enumerate() {
-        for lane in 0..LANES {
-            let crosses = (before.im[lane] <= 0.0) & (after.im[lane] > 0.0) & (before.re[lane] > 0.0);
-            let fraction = before.im[lane] / (before.im[lane] - after.im[lane]);
+        for lane in 0..FILTERS {
+            let crosses =
+                (before.waveform.im[lane] <= 0.0) & (after.waveform.im[lane] > 0.0) & (before.waveform.re[lane] > 0.0);
+            let fraction = before.waveform.im[lane] / (before.waveform.im[lane] - after.waveform.im[lane]);
             let lag = lag_at(index as f32 + fraction);
             let height = before.magnitude[lane] + fraction * (after.magnitude[lane] - before.magnitude[lane]);
             let score = height - WAVEFORM_PULL * lag * lag;
@@ -49,8 +51,8 @@ pub(super) fn waveform_peaks(frame: &Frame) -> Peaks {
 /// The heights of the waveforms' correlations in high bands. There a cycle is much shorter than the hump of the
 /// magnitude, so some cycle all but touches its top.
 #[vectorised]
-pub(super) fn greatest_magnitudes(frame: &Frame) -> Lanes {
-    let mut greatest = [0.0; LANES];
+pub(super) fn greatest_magnitudes(frame: &Frame) -> PerFilter {
+    let mut greatest = [0.0; FILTERS];
     for correlation in &frame.by_lag {
         for (greatest, &magnitude) in greatest.iter_mut().zip(&correlation.magnitude) {
             *greatest = if magnitude > *greatest { magnitude } else { *greatest };
@@ -64,9 +66,9 @@ pub(super) fn greatest_magnitudes(frame: &Frame) -> Lanes {
 pub(super) fn envelope_peaks(frame: &Frame) -> Peaks {
     let score =
         |index: usize, lane: usize| frame.by_lag[index].envelope[lane] - ENVELOPE_PULL * lag_at(index as f32).powi(2);
-    let (mut scores, mut indices) = ([f32::MIN; LANES], [0u32; LANES]);
+    let (mut scores, mut indices) = ([f32::MIN; FILTERS], [0u32; FILTERS]);
     for index in 0..LAG_COUNT {
-        for lane in 0..LANES {
+        for lane in 0..FILTERS {
             let better = score(index, lane) > scores[lane];
             scores[lane] = if better { score(index, lane) } else { scores[lane] };
             indices[lane] = if better { index as u32 } else { indices[lane] };

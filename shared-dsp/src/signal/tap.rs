@@ -1,10 +1,10 @@
 //! A delay whose length can change while it plays.
 
-use crate::spatial::SLICE_LEN;
+use super::SLICE_LEN;
 use crate::{Format, Ramp};
 
 /// Fades from the old length to the new, where sliding would bend the pitch.
-pub(super) struct Tap {
+pub(crate) struct Tap {
     ring: Vec<f32>,
     /// Where the next sample goes.
     head: usize,
@@ -15,18 +15,18 @@ pub(super) struct Tap {
 }
 
 impl Tap {
-    pub(super) fn new(format: Format, longest_samples: usize) -> Self {
+    pub(crate) fn new(format: Format, longest_samples: usize) -> Self {
         let ring = vec![0.0; (longest_samples + SLICE_LEN).next_power_of_two()];
         Self { ring, head: 0, wanted: 0, lengths: [0; 2], fade: Ramp::new(format, 0.0) }
     }
 
     /// Starts a fade as soon as the one under way is over.
-    pub(super) fn set_length(&mut self, samples: usize) {
+    pub(crate) fn set_length(&mut self, samples: usize) {
         self.wanted = samples;
     }
 
     /// Fills it with silence and jumps to the wanted length.
-    pub(super) fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.ring.fill(0.0);
         self.lengths = [self.wanted; 2];
         self.fade.glide_to(0.0);
@@ -34,7 +34,7 @@ impl Tap {
     }
 
     /// Delays up to [`SLICE_LEN`] samples in place.
-    pub(super) fn process(&mut self, slice: &mut [f32]) {
+    pub(crate) fn process(&mut self, slice: &mut [f32]) {
         let (start, len) = (self.head, self.ring.len());
         let (before_wrap, after_wrap) = slice.split_at(slice.len().min(len - start));
         self.ring[start..][..before_wrap.len()].copy_from_slice(before_wrap);

@@ -1,4 +1,5 @@
 use crate::Format;
+use crate::stft::Framing;
 
 /// Long enough that a full-scale step in gain does not click, short enough to feel immediate.
 const GLIDE_SECONDS: f32 = 0.02;
@@ -10,12 +11,45 @@ pub struct Ramp {
     step: f32,
     steps_left: u32,
     glide_len: u32,
+    is_fresh: bool,
 }
 
 impl Ramp {
     /// A ramp at rest on `value`.
     pub fn new(format: Format, value: f32) -> Self {
-        Self { target: value, step: 0.0, steps_left: 0, glide_len: format.samples_in(GLIDE_SECONDS) as u32 }
+        Self {
+            target: value,
+            step: 0.0,
+            steps_left: 0,
+            glide_len: format.samples_in(GLIDE_SECONDS) as u32,
+            is_fresh: false,
+        }
+    }
+
+    /// A ramp for [`step_to`](Self::step_to), which takes one step a frame. A hop longer than the glide takes the
+    /// whole change, and its window smooths it.
+    pub(crate) fn per_frame(framing: &Framing) -> Self {
+        Self {
+            target: 0.0,
+            step: 0.0,
+            steps_left: 0,
+            glide_len: (GLIDE_SECONDS / framing.hop_seconds()).ceil() as u32,
+            is_fresh: true,
+        }
+    }
+
+    /// Takes one step towards `target`. The first target of a fresh ramp is reached at once.
+    pub(crate) fn step_to(&mut self, target: f32) {
+        self.glide_to(target);
+        if std::mem::take(&mut self.is_fresh) {
+            self.settle();
+        }
+        self.advance();
+    }
+
+    /// Makes the ramp fresh again.
+    pub(crate) fn reset(&mut self) {
+        self.is_fresh = true;
     }
 
     /// Starts a 20 ms glide from wherever the ramp is now.
@@ -58,8 +92,8 @@ impl Ramp {
     }
 
     /// Counted back from the target, so that the ramp lands on it exactly.
-    #[inline]
-    fn value(&self) -> f32 {
+    #[inline(always)]
+    pub(crate) fn value(&self) -> f32 {
         self.target - self.step * self.steps_left as f32
     }
 }

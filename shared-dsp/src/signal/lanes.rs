@@ -1,10 +1,11 @@
-//! Sixteen neighbouring cells as one number, so that plain formulas compile to vector code.
+//! Sixteen neighbouring values as one number, so that plain formulas compile to vector code.
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
 use crate::stft::Complex32;
 
-/// The cells in a block: one AVX-512 register, or a few narrower ones.
+/// The values in a block: one AVX-512 register, or a few narrower ones. Sums run this many abreast on every processor,
+/// so all give the same result.
 pub(crate) const LANES: usize = 16;
 
 /// Goes through things made of [`Lanes`] one at a time. Left alone, the compiler vectorises such a loop across its
@@ -12,6 +13,13 @@ pub(crate) const LANES: usize = 16;
 #[inline(always)]
 pub(crate) fn one_by_one<I: IntoIterator>(items: I) -> impl Iterator<Item = I::Item> {
     items.into_iter().inspect(|_| std::hint::black_box(()))
+}
+
+/// Has a value made of [`Lanes`] worked out in whole vectors. Left alone, the compiler works it out in the narrow
+/// pieces that suit what comes next, such as a sum or a scattered store.
+#[inline(always)]
+pub(crate) fn in_whole_vectors<T>(value: T) -> T {
+    std::hint::black_box(value)
 }
 
 /// A real value for each cell of a block.
@@ -55,6 +63,15 @@ impl Lanes {
     #[inline(always)]
     pub(crate) fn sqrt(self) -> Self {
         self.map(f32::sqrt)
+    }
+
+    /// Adds the rows of a matrix, each times its factor.
+    #[inline(always)]
+    pub(crate) fn plus_rows(mut self, rows: &[Self], factors: &[f32]) -> Self {
+        for (row, &factor) in rows.iter().zip(factors) {
+            self += *row * factor;
+        }
+        self
     }
 
     /// Added up as a tree, which vectorises where a running sum cannot.
@@ -128,12 +145,27 @@ impl Neg for Lanes {
     }
 }
 
-/// A complex value for each cell of a block.
+/// Complex numbers with their real parts side by side, and their imaginary parts likewise, as vector code needs them.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Phasors {
-    pub(crate) re: Lanes,
-    pub(crate) im: Lanes,
+pub(crate) struct SplitComplex<T> {
+    pub(crate) re: T,
+    pub(crate) im: T,
 }
+
+impl<const N: usize> SplitComplex<[f32; N]> {
+    #[inline(always)]
+    pub(crate) fn lane(&self, lane: usize) -> Complex32 {
+        Complex32::new(self.re[lane], self.im[lane])
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_lane(&mut self, lane: usize, value: Complex32) {
+        (self.re[lane], self.im[lane]) = (value.re, value.im);
+    }
+}
+
+/// A complex value for each cell of a block.
+pub(crate) type Phasors = SplitComplex<Lanes>;
 
 impl Phasors {
     pub(crate) const ZERO: Self = Self::real(Lanes::ZERO);
@@ -214,6 +246,6 @@ macro_rules! field_by_field {
         }
     };
 }
-pub(super) use field_by_field;
+pub(crate) use field_by_field;
 
 field_by_field!(Phasors: re, im);

@@ -52,6 +52,7 @@ CASES = [
         *(Case(name, 2, strict_io, "demix --pan L70,C,R70", "Source 1 Solo") for name in ("Demix", "Demix Stems")),
         Case("Upmix", 2, strict_io, "upmix --layout 5.1"),
         Case("Upmix 7.1", 2, strict_io, "upmix --layout 7.1"),
+        Case("Upmix 7.1.4", 2, strict_io, "upmix --layout 7.1.4"),
         *(Case("Meter", channels, strict_io) for channels in (1, 2, 6)),
     )
 ]

@@ -90,21 +90,21 @@ fn a_flag_that_the_other_settings_ignore_gets_a_note_that_says_what_it_needs() {
 }
 
 #[test]
-fn denoise_takes_a_recorder_s_tracks_eight_at_a_time() {
+fn denoise_takes_a_recorder_s_tracks_twelve_at_a_time() {
     let sandbox = Sandbox::new();
-    // The second eight were not armed.
+    // The second twelve were not armed.
     let track =
-        |n: u8| signal::white_noise(8000, 1.1, if n / 8 == 1 { 0.0 } else { 0.001 * f32::from(n + 1) }, n.into());
-    let tracks: Vec<Vec<f32>> = (0..19).map(track).collect();
+        |n: u8| signal::white_noise(8000, 1.1, if n / 12 == 1 { 0.0 } else { 0.001 * f32::from(n + 1) }, n.into());
+    let tracks: Vec<Vec<f32>> = (0..27).map(track).collect();
     sandbox.write("take.wav", 8000, &tracks);
-    sandbox.write("last.wav", 8000, &tracks[16..]);
+    sandbox.write("last.wav", 8000, &tracks[24..]);
     for (wide, narrow) in [("", ""), ("--learn 0..1", "--learn 0..1"), ("--noise take.wav", "--noise last.wav")] {
         let said = sandbox.run(&format!("denoise take.wav -o out -f {wide}")).stderr;
-        assert_eq!(said.contains("tracks 9 to 16"), !wide.is_empty(), "{said}");
+        assert_eq!(said.contains("tracks 13 to 24"), !wide.is_empty(), "{said}");
         sandbox.run(&format!("denoise last.wav -o out -f {narrow}"));
-        assert!(sandbox.read("out/take.wav").channels[16..] == sandbox.read("out/last.wav").channels, "{wide}");
+        assert!(sandbox.read("out/take.wav").channels[24..] == sandbox.read("out/last.wav").channels, "{wide}");
     }
-    sandbox.refuses("denoise take.wav -o a.wav --learn 0..1 --save-profile p", "at most 8 channels");
+    sandbox.refuses("denoise take.wav -o a.wav --learn 0..1 --save-profile p", "at most 12 channels");
     sandbox.write("64.wav", 8000, &vec![vec![0.1; 100]; 64]);
     sandbox.run("denoise 64.wav -o out");
     assert_eq!(sandbox.read("out/64.wav").channels.len(), 64);

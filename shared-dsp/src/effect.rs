@@ -14,7 +14,7 @@ impl Format {
     /// The sample rates that every processor supports.
     pub const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
     /// The most input channels that any processor takes.
-    pub const MAX_CHANNELS: usize = 8;
+    pub const MAX_CHANNELS: usize = 12;
 
     /// Checks a rate and a channel count against the limits.
     pub fn new(sample_rate_hz: u32, channels: usize) -> Result<Self, Error> {
@@ -22,7 +22,7 @@ impl Format {
             return Err(Error::SampleRate { actual_hz: sample_rate_hz });
         }
         if !(1..=Self::MAX_CHANNELS).contains(&channels) {
-            return Err(Error::Channels { expected: "1 to 8 channels", actual: channels });
+            return Err(Error::Channels { expected: "1 to 12 channels", actual: channels });
         }
         Ok(Self { sample_rate_hz, channels })
     }

@@ -30,6 +30,7 @@ pub mod hearing;
 pub mod quality;
 pub mod settings;
 pub mod signal;
+pub mod speakers;
 pub mod stft;
 pub mod upmix;
 

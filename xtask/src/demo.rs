@@ -21,13 +21,14 @@ type Audio = Vec<Vec<f32>>;
 /// Plays one plugin and returns what changed, in words.
 type Act = fn(&Stage, &str) -> Result<String>;
 
-const PROGRAMME: [(&str, Act); 7] = [
+const PROGRAMME: [(&str, Act); 8] = [
     ("Basilar Denoise", denoise),
     ("Basilar Bass", bass),
     ("Basilar Demix", demix),
     ("Basilar Demix Stems", stems),
     ("Basilar Upmix", upmix),
     ("Basilar Upmix 7.1", upmix),
+    ("Basilar Upmix 7.1.4", upmix),
     ("Basilar Meter", meter),
 ];
 
@@ -143,7 +144,7 @@ fn upmix(stage: &Stage, name: &str) -> Result<String> {
     let rears: Vec<&[f32]> = after[4..].iter().step_by(2).map(Vec::as_slice).collect();
     let folded = signal::scaled(&signal::sum(&[&after[2], &signal::sum(&rears)]), std::f32::consts::FRAC_1_SQRT_2);
     Ok(format!(
-        "{} channels, with the surrounds at {:.1} dB against the fronts. The downmix's error is {:.0} dB.",
+        "{} channels, with those around the listener at {:.1} dB against the fronts. The downmix's error is {:.0} dB.",
         after.len(),
         level_db(&after[4..].concat(), &after[..3].concat()),
         error_db(&signal::sum(&[&after[0], &folded]), &before[0]),

@@ -1,5 +1,7 @@
 use std::path::Path;
 
+use shared_dsp::speakers::{self, Layout, Speaker};
+
 use crate::{Broadcast, Error};
 
 /// How one sample is stored.
@@ -34,32 +36,31 @@ pub struct Speakers(pub u32);
 impl Speakers {
     /// The channels are not tied to loudspeakers, as on a multitrack recorder.
     pub const UNASSIGNED: Self = Self(0);
-    /// C.
-    pub const MONO: Self = Self(0x4);
     /// L R.
-    pub const STEREO: Self = Self(0x3);
-    /// L R C.
-    pub const SURROUND_3_0: Self = Self(0x7);
+    pub const STEREO: Self = Self::of(speakers::STEREO);
     /// L R Ls Rs.
-    pub const QUAD: Self = Self(0x33);
-    /// L R C Ls Rs.
-    pub const SURROUND_5_0: Self = Self(0x37);
+    pub const QUAD: Self = Self::of(Layout::Quad.speakers());
     /// L R C LFE Ls Rs.
-    pub const SURROUND_5_1: Self = Self(0x3F);
-    /// L R C LFE, the back pair, the side pair.
-    pub const SURROUND_7_1: Self = Self(0x63F);
+    pub const SURROUND_5_1: Self = Self::of(Layout::FiveOne.speakers());
+    /// L R C LFE, the back centre, the side pair. No effect has this layout, but FLAC takes seven channels for it.
+    const SURROUND_6_1: Self = Self(0x70F);
 
-    /// What a channel count usually means. FLAC assumes these unless a file says otherwise.
+    /// The mask of a layout.
+    pub const fn of(layout: &[Speaker]) -> Self {
+        Self(speakers::mask_of(layout))
+    }
+
+    /// The layout with this mask, if it is a known one.
+    pub fn layout(self) -> Option<&'static [Speaker]> {
+        speakers::of_mask(self.0)
+    }
+
+    /// What a channel count usually means. FLAC assumes these unless a file says otherwise. More than eight channels
+    /// are as likely to be a recorder's tracks.
     pub fn usual_for(channels: usize) -> Self {
         match channels {
-            1 => Self::MONO,
-            2 => Self::STEREO,
-            3 => Self::SURROUND_3_0,
-            4 => Self::QUAD,
-            5 => Self::SURROUND_5_0,
-            6 => Self::SURROUND_5_1,
-            7 => Self(0x70F),
-            8 => Self::SURROUND_7_1,
+            7 => Self::SURROUND_6_1,
+            ..=8 => speakers::usual_for(channels).map_or(Self::UNASSIGNED, Self::of),
             _ => Self::UNASSIGNED,
         }
     }

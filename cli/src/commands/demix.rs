@@ -126,10 +126,14 @@ fn demix(job: Job<'_, Settings>, mut settings: Settings, plan: &Plan) -> Result<
     let sources = settings.active_sources();
     let (named, count) = (plan.last_source_named, sources.len());
     ensure!(named <= count, "a flag is for source {named}, but there are only {count} sources: list them with --pan");
-    let stem = |number: usize| Part { label: format!("source-{number}"), channels: vec![2 * number, 2 * number + 1] };
+    let stem = |number: usize| Part {
+        label: format!("source-{number}"),
+        channels: vec![2 * number, 2 * number + 1],
+        speakers: None,
+    };
     let mut parts: Vec<Part> = (1..=sources.len()).map(stem).collect();
     if !settings.changes_nothing() {
-        parts.push(Part { label: "remix".to_owned(), channels: vec![0, 1] });
+        parts.push(Part { label: "remix".to_owned(), channels: vec![0, 1], speakers: None });
     }
     let inputs = job.inputs();
     // Even a silent output takes time to stream.

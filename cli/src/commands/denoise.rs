@@ -12,7 +12,7 @@ use crate::render::{Job, Render, channel_groups};
 use crate::{console, files};
 
 const NOISE_BLOCK_FRAMES: usize = 8192;
-const TOO_WIDE_TO_SAVE: &str = "a saved profile holds at most 8 channels: keep the recording, and use it with --noise";
+const TOO_WIDE_TO_SAVE: &str = "a saved profile holds at most 12 channels: keep the recording, and use it with --noise";
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

@@ -102,7 +102,7 @@ impl<'a, S: Settings> Job<'a, S> {
 
     fn render_whole<E: Effect>(&self, effects: &mut [E]) -> Result<()> {
         let channels = (0..effects.iter().map(E::output_channels).sum()).collect();
-        self.stream(effects, &[Part { label: String::new(), channels }]).map(drop)
+        self.stream(effects, &[Part { label: String::new(), channels, speakers: None }]).map(drop)
     }
 
     /// Drops the effects' latency from the start of their output, and feeds them as much silence at the end.

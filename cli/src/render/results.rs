@@ -19,6 +19,8 @@ pub(crate) struct Part {
     pub(crate) label: String,
     /// In the file's order.
     pub(crate) channels: Vec<usize>,
+    /// What they feed, where that is neither as in the input nor the usual for their number.
+    pub(crate) speakers: Option<Speakers>,
 }
 
 pub(super) struct Results<'a, S> {
@@ -121,6 +123,7 @@ impl<'a, S: Settings> Results<'a, S> {
         if part.channels.len() != spec.channels {
             (spec.channels, spec.speakers) = (part.channels.len(), Speakers::usual_for(part.channels.len()));
         }
+        spec.speakers = part.speakers.unwrap_or(spec.speakers);
         spec.sample_format = self.pass.render.options.bits.unwrap_or(spec.sample_format);
         spec.broadcast.iter_mut().for_each(Broadcast::forget_loudness);
         spec

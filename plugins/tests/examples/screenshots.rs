@@ -117,5 +117,6 @@ fn main() {
     });
     studio.shoot::<basilar_upmix::Upmix>("upmix", |rig| drop(rig.play(&ensemble(3.0, 0.025), &[])));
     studio.shoot::<basilar_upmix::Upmix71>("upmix-7-1", |rig| drop(rig.play(&ensemble(3.0, 0.025), &[])));
+    studio.shoot::<basilar_upmix::Upmix714>("upmix-7-1-4", |rig| drop(rig.play(&ensemble(3.0, 0.025), &[])));
     studio.shoot("meter", meter);
 }

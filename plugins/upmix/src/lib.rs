@@ -1,4 +1,4 @@
-//! Basilar Upmix and Basilar Upmix 7.1: spread a stereo mix over surround.
+//! Basilar Upmix, Basilar Upmix 7.1 and Basilar Upmix 7.1.4: spread a stereo mix over surround.
 //!
 //! Each has one output width, since Ardour aborts on a plugin that offers both 2 to 2 and 2 to 6.
 
@@ -8,11 +8,17 @@ mod room;
 use basilar_kit::nice_plug::prelude::{AudioIOLayout, ClapFeature, Vst3SubCategory};
 use basilar_kit::{Product, layout};
 use shared_dsp::settings::Choice;
-use shared_dsp::upmix::{Layout, Settings, Upmixer};
+use shared_dsp::upmix::{HeightUpmixer, Layout, Settings, Upmixer};
 
 const LAYOUT: &str = "layout";
 const CLAP_FEATURES: &[ClapFeature] = &[ClapFeature::AudioEffect, ClapFeature::Mixing, ClapFeature::Surround];
 const VST3_SUBCATEGORIES: &[Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial];
+
+/// Ends the Layout parameter at the last layout that a plugin has the outputs for.
+fn highest_layout(control_id: &str, widest: Layout) -> Option<f32> {
+    let position = Layout::OPTIONS.iter().position(|option| option.0 == widest)?;
+    (control_id == LAYOUT).then_some(position as f32)
+}
 
 pub struct Upmix;
 
@@ -32,8 +38,7 @@ impl Product for Upmix {
     type Page = page::UpmixPage;
 
     fn highest_value(control_id: &str) -> Option<f32> {
-        let widest = Layout::OPTIONS.iter().position(|option| option.0 == Layout::FiveOne)?;
-        (control_id == LAYOUT).then_some(widest as f32)
+        highest_layout(control_id, Layout::FiveOne)
     }
 }
 
@@ -57,6 +62,34 @@ impl Product for Upmix71 {
     fn initial_settings() -> Settings {
         let mut settings = Settings::default();
         settings.layout = Layout::SevenOne;
+        settings
+    }
+
+    fn highest_value(control_id: &str) -> Option<f32> {
+        highest_layout(control_id, Layout::SevenOne)
+    }
+}
+
+pub struct Upmix714;
+
+impl Product for Upmix714 {
+    const NAME: &str = "Basilar Upmix 7.1.4";
+    const DESCRIPTION: &str = "Spreads stereo over a bed with top speakers, from 5.1.2 to 7.1.4";
+    const CLAP_ID: &str = "basilar.upmix-7-1-4";
+    const CLAP_FEATURES: &[ClapFeature] = CLAP_FEATURES;
+    const VST3_CLASS_ID: [u8; 16] = *b"BasilarUpmix714.";
+    const VST3_SUBCATEGORIES: &[Vst3SubCategory] = VST3_SUBCATEGORIES;
+    const LAYOUTS: &[AudioIOLayout] = &[layout(2, 12)];
+    const KEPT_BY_PRESETS: &[&str] = &[LAYOUT];
+
+    type Effect = HeightUpmixer;
+    type Link = ();
+    type Companion = ();
+    type Page = page::UpmixPage;
+
+    fn initial_settings() -> Settings {
+        let mut settings = Settings::default();
+        settings.layout = Layout::SevenOneFour;
         settings
     }
 }

@@ -3,7 +3,7 @@
 use basilar_kit::widgets::{self, Axis, Plot};
 use basilar_kit::{Page, Scene, theme};
 use egui::{Align2, Color32, Rect, Ui, pos2, vec2};
-use shared_dsp::upmix::{Settings, View};
+use shared_dsp::upmix::{MAX_SPEAKERS, Settings, View};
 
 use crate::{LAYOUT, room};
 
@@ -27,22 +27,28 @@ impl Page for UpmixPage {
         widgets::headline(ui, colour, &words, room::SERIES);
 
         let below = ui.max_rect().with_min_y(ui.max_rect().top() + 36.0);
-        let meters_width = 56.0 + 30.0 * scene.main_outputs as f32;
+        let meters_width = 56.0 + if has_tops(scene) { 26.0 } else { 30.0 } * scene.main_outputs as f32;
         let (floor, meters) = below.split_left_right_at_x(below.right() - meters_width);
         room::show(ui, floor.shrink(6.0), scene);
         output_meters(ui, Rect::from_min_max(meters.min + vec2(40.0, 26.0), meters.max - vec2(16.0, 42.0)), scene);
     }
 
     fn deck(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>) {
+        let has_tops = has_tops(scene);
         let controls = &mut *scene.controls;
         ui.spacing_mut().item_spacing.x = 10.0;
         widgets::big_knob(ui, controls, "surround-level", "Surround Level");
+        if has_tops {
+            widgets::knob(ui, controls, "height-level", "Height Level");
+        }
         widgets::knob(ui, controls, "centre-width", "Centre Width");
         widgets::knob(ui, controls, "centre-level", "Centre Level");
         widgets::knob(ui, controls, "front-width", "Front Width");
         widgets::divider(ui);
         widgets::knob(ui, controls, "lfe-level", "LFE Level");
-        widgets::knob(ui, controls, "lfe-crossover", "Crossover");
+        if !has_tops {
+            widgets::knob(ui, controls, "lfe-crossover", "Crossover");
+        }
         widgets::divider(ui);
         widgets::column(ui, "Speakers", 112.0, |ui| {
             widgets::dropdown(ui, controls, LAYOUT, "");
@@ -52,6 +58,10 @@ impl Page for UpmixPage {
     }
 
     fn drawer(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>) {
+        if has_tops(scene) {
+            widgets::row(ui, scene.controls, "height-low-cut", "Height Low Cut");
+            widgets::row(ui, scene.controls, "lfe-crossover", "LFE Crossover");
+        }
         for (id, label) in [("rear-delay", "Rear Delay"), ("method", "Method"), ("index-spacing", "Index Spacing")] {
             widgets::row(ui, scene.controls, id, label);
         }
@@ -59,6 +69,10 @@ impl Page for UpmixPage {
         let convention = "The LFE channel is written 10 dB low, because playback adds 10 dB to it.";
         ui.label(egui::RichText::new(convention).color(theme::DIM));
     }
+}
+
+fn has_tops(scene: &Scene<'_, UpmixPage>) -> bool {
+    scene.main_outputs > MAX_SPEAKERS
 }
 
 /// One for each output, with its number and speaker: hosts do not always label the channels correctly.
@@ -69,7 +83,7 @@ fn output_meters(ui: &Ui, area: Rect, scene: &Scene<'_, UpmixPage>) {
     let painter = ui.painter();
     painter.text(area.left_bottom() + vec2(-6.0, 22.0), Align2::RIGHT_TOP, "Out", theme::font(11.0), theme::DIM);
     for channel in 0..scene.main_outputs {
-        let top = area.clamp(plot.at(channel as f32 + 0.5, scene.view.speaker_levels_db[channel]));
+        let top = area.clamp(plot.at(channel as f32 + 0.5, scene.view.level_db(channel)));
         let track = Rect::from_x_y_ranges(top.x - 7.0..=top.x + 7.0, area.y_range());
         painter.rect_filled(track, 2.0, theme::BAR);
         painter.rect_filled(track.with_min_y(top.y), 2.0, theme::PINK);

@@ -12,6 +12,7 @@ pub(crate) const SERIES: &[(&str, Swatch)] =
 pub(crate) const METER_FLOOR_DB: f32 = -60.0;
 
 const SPEAKER_RADIUS: f32 = 19.0;
+const TOP_RADIUS: f32 = 15.0;
 const HEAD_RADIUS: f32 = 10.0;
 /// From the loudest direction down to the listener's head, with a ring every third of the way.
 const DEPTH_DB: f32 = 45.0;
@@ -53,9 +54,11 @@ pub(crate) fn show(ui: &mut Ui, area: Rect, scene: &mut Scene<'_, UpmixPage>) {
     for speaker in scene.settings.layout.speakers() {
         // The LFE has no direction, so it stands in the corner.
         let corner = centre + vec2(-1.0, -1.0) * (radius - SPEAKER_RADIUS / 2.0);
+        // Seen from above, a top hangs inside the circle.
+        let distance = if speaker.is_top() { radius / 2.0 } else { radius };
         show_speaker(
             ui,
-            speaker.angle_degrees.map_or(corner, |degrees| centre + towards(degrees) * radius),
+            speaker.angle_degrees.map_or(corner, |degrees| centre + towards(degrees) * distance),
             scene,
             speaker,
         );
@@ -78,7 +81,8 @@ fn lobe(ui: &Ui, centre: Pos2, outline: Vec<Pos2>, colour: Color32) {
 
 /// A disc that is lit while soloed, in a ring that fills with the speaker's level.
 fn show_speaker(ui: &mut Ui, at: Pos2, scene: &mut Scene<'_, UpmixPage>, speaker: &Speaker) {
-    let area = Rect::from_center_size(at, Vec2::splat(2.0 * SPEAKER_RADIUS));
+    let (radius, font_size) = if speaker.is_top() { (TOP_RADIUS, 11.0) } else { (SPEAKER_RADIUS, 13.0) };
+    let area = Rect::from_center_size(at, Vec2::splat(2.0 * radius));
     let response = widgets::switch_area(ui, scene.controls, speaker.role.solo_id(), area);
     let is_soloed = scene.settings.is_soloed(speaker.role);
     let (fill, ink) = match (is_soloed, response.hovered() || response.has_focus()) {
@@ -87,11 +91,11 @@ fn show_speaker(ui: &mut Ui, at: Pos2, scene: &mut Scene<'_, UpmixPage>, speaker
         _ => (theme::RAISED, theme::TEXT),
     };
     let painter = ui.painter();
-    painter.circle(at, SPEAKER_RADIUS - 3.0, fill, Stroke::new(3.0, theme::BAR));
-    painter.text(at, Align2::CENTER_CENTER, speaker.role.short_name(), theme::font(13.0), ink);
-    let share = (1.0 - scene.view.speaker_levels_db[speaker.channel] / METER_FLOOR_DB).clamp(0.0, 1.0);
+    painter.circle(at, radius - 3.0, fill, Stroke::new(3.0, theme::BAR));
+    painter.text(at, Align2::CENTER_CENTER, speaker.role.short_name(), theme::font(font_size), ink);
+    let share = (1.0 - scene.view.level_db(speaker.channel) / METER_FLOOR_DB).clamp(0.0, 1.0);
     if share > 0.0 {
-        let ring = (0..=48).map(|step| at + towards(180.0 + 7.5 * share * step as f32) * (SPEAKER_RADIUS - 1.5));
-        painter.line(ring.collect(), Stroke::new(3.0, theme::PINK));
+        let ring = (0..=48).map(|step| at + towards(180.0 + 7.5 * share * step as f32) * (radius - 1.5));
+        painter.line(ring.collect(), Stroke::new(3.0, if speaker.is_top() { theme::SKY } else { theme::PINK }));
     }
 }

@@ -8,14 +8,16 @@ use basilar_fft::{ComplexToReal, Planner, RealToComplex};
 use basilar_simd::vectorised;
 
 use super::{BLOCK_LEN, Block, Head};
+use crate::speakers::Speaker;
 
 const FFT_LEN: usize = 2 * BLOCK_LEN;
 const PLANNED: &str = "the plan made these buffers";
 
 type Spectrum = Vec<Complex32>;
 
+/// From one loudspeaker to both ears.
 #[derive(Clone)]
-struct Speaker {
+struct Path {
     channel: usize,
     /// For each ear, the spectrum of each block of the response.
     responses: [Vec<Spectrum>; 2],
@@ -26,7 +28,7 @@ struct Speaker {
 
 #[derive(Clone)]
 pub(super) struct Binaural {
-    speakers: Vec<Speaker>,
+    speakers: Vec<Path>,
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
     samples: Vec<f32>,
@@ -36,7 +38,7 @@ pub(super) struct Binaural {
 }
 
 impl Binaural {
-    pub(super) fn new(head: &Head, azimuths_degrees: &[Option<f32>]) -> Self {
+    pub(super) fn new(head: &Head, speakers: &[Speaker]) -> Self {
         let mut planner = Planner::default();
         let (forward, inverse) = (planner.forward(FFT_LEN), planner.inverse(FFT_LEN));
         let gain = head.calibration_gain() / FFT_LEN as f32;
@@ -46,14 +48,14 @@ impl Binaural {
             forward.process(&mut padded, &mut spectrum).expect(PLANNED);
             spectrum
         };
-        let speaker = |(channel, azimuth): (usize, &Option<f32>)| {
-            let ears = head.nearest((*azimuth)?).ears.each_ref();
+        let path = |(channel, speaker): (usize, &Speaker)| {
+            let ears = head.nearest(speaker.direction()?).ears.each_ref();
             let responses: [Vec<_>; 2] = ears.map(|ear| ear.chunks(BLOCK_LEN).map(spectrum_of).collect());
             let history = vec![forward.make_output_vec(); responses[0].len().max(responses[1].len())].into();
-            Some(Speaker { channel, responses, last_block: [0.0; BLOCK_LEN], history })
+            Some(Path { channel, responses, last_block: [0.0; BLOCK_LEN], history })
         };
         Self {
-            speakers: azimuths_degrees.iter().enumerate().filter_map(speaker).collect(),
+            speakers: speakers.iter().enumerate().filter_map(path).collect(),
             samples: forward.make_input_vec(),
             sum: forward.make_output_vec(),
             scratch: vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())],

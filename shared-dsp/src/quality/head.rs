@@ -3,13 +3,18 @@
 use std::sync::{Arc, LazyLock};
 
 use super::{RATE_HZ, Resampler};
+use crate::speakers::{self, Direction, Speaker};
 use crate::{Error, Format};
+
+/// The azimuth and the elevation of each pair of responses in `kemar.i16`.
+const KEMAR_DIRECTIONS: [(f32, f32); 7] =
+    [(0.0, 0.0), (30.0, 0.0), (90.0, 0.0), (110.0, 0.0), (135.0, 0.0), (45.0, 40.0), (135.0, 40.0)];
 
 /// What the channels of the audio are.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Listening {
-    /// Loudspeakers in the layout of [`speaker_azimuths_degrees`], heard by this head.
+    /// Loudspeakers, heard by this head.
     Loudspeakers(Head),
     /// Two channels that are already the left and the right ear.
     Ears,
@@ -23,17 +28,20 @@ impl Default for Listening {
 }
 
 /// The direction of each channel in degrees to the left, in the order of a WAV file. The LFE has none.
+#[deprecated(note = "`speakers::usual_for` also gives elevations")]
 pub fn speaker_azimuths_degrees(channels: usize) -> Result<&'static [Option<f32>], Error> {
-    Ok(match channels {
-        1 => &[Some(0.0)],
-        2 => &[Some(30.0), Some(-30.0)],
-        3 => &[Some(30.0), Some(-30.0), Some(0.0)],
-        4 => &[Some(30.0), Some(-30.0), Some(110.0), Some(-110.0)],
-        5 => &[Some(30.0), Some(-30.0), Some(0.0), Some(110.0), Some(-110.0)],
-        6 => &[Some(30.0), Some(-30.0), Some(0.0), None, Some(110.0), Some(-110.0)],
-        8 => &[Some(30.0), Some(-30.0), Some(0.0), None, Some(135.0), Some(-135.0), Some(90.0), Some(-90.0)],
-        actual => return Err(Error::Channels { expected: "mono, stereo, 3.0, quad, 5.0, 5.1 or 7.1", actual }),
-    })
+    static AZIMUTHS: LazyLock<Vec<Vec<Option<f32>>>> = LazyLock::new(|| {
+        let azimuth = |speaker: &Speaker| Some(speaker.direction()?.azimuth_degrees);
+        let of_count = |count| speakers::usual_for(count).unwrap_or_default().iter().map(azimuth).collect();
+        (0..=Format::MAX_CHANNELS).map(of_count).collect()
+    });
+    usual_speakers(channels).map(|_| &AZIMUTHS[channels][..])
+}
+
+/// The loudspeakers that the meter takes a number of channels for.
+pub fn usual_speakers(channels: usize) -> Result<&'static [Speaker], Error> {
+    let expected = "mono, stereo, 3.0, quad, 5.0, 5.1 or 7.1, the last two with or without tops";
+    speakers::usual_for(channels).ok_or(Error::Channels { expected, actual: channels })
 }
 
 /// Why responses cannot serve as a [`Head`].
@@ -57,7 +65,7 @@ pub enum HeadError {
 /// The impulse responses from one direction to the two ears.
 #[derive(Clone, Debug)]
 pub struct Response {
-    azimuth_degrees: f32,
+    direction: Direction,
     /// Left and right, at the meter's rate.
     pub(super) ears: [Vec<f32>; 2],
 }
@@ -83,16 +91,18 @@ impl Response {
             resampler.finish(&mut keep);
             if output.iter().all(|&sample| sample == 0.0) { Err(HeadError::Silent) } else { Ok(output) }
         };
-        Ok(Self { azimuth_degrees, ears: [resampled(ears[0])?, resampled(ears[1])?] })
+        Ok(Self { direction: Direction::new(azimuth_degrees, 0.0), ears: [resampled(ears[0])?, resampled(ears[1])?] })
     }
 
-    /// The angle between this response's direction and another, from 0 to 180.
-    fn degrees_from(&self, azimuth_degrees: f32) -> f32 {
-        ((self.azimuth_degrees - azimuth_degrees + 180.0).rem_euclid(360.0) - 180.0).abs()
+    /// The same response, as that of a loudspeaker so many degrees above ear height.
+    pub fn with_elevation(mut self, elevation_degrees: f32) -> Self {
+        self.direction.elevation_degrees = elevation_degrees;
+        self
     }
 
     fn mirrored(&self) -> Self {
-        Self { azimuth_degrees: -self.azimuth_degrees, ears: [self.ears[1].clone(), self.ears[0].clone()] }
+        let direction = Direction { azimuth_degrees: -self.direction.azimuth_degrees, ..self.direction };
+        Self { direction, ears: [self.ears[1].clone(), self.ears[0].clone()] }
     }
 }
 
@@ -114,19 +124,20 @@ impl Head {
             const RESPONSE_LEN: usize = 512;
             let bytes = include_bytes!("../../data/kemar.i16").as_chunks().0;
             let samples: Vec<f32> = bytes.iter().map(|&pair| f32::from(i16::from_le_bytes(pair)) / 32768.0).collect();
-            let both_sides = |(azimuth_degrees, ears): (f32, &[f32])| {
+            let both_sides = |((azimuth_degrees, elevation_degrees), ears): ((f32, f32), &[f32])| {
                 let response = Response::new(azimuth_degrees, 44_100, ears.split_at(RESPONSE_LEN).into());
-                response.map(|response| [response.mirrored(), response]).expect("the built-in responses are sound")
+                let response = response.expect("the built-in responses are sound").with_elevation(elevation_degrees);
+                [response.mirrored(), response]
             };
-            let directions = [0.0, 30.0, 90.0, 110.0, 135.0].into_iter().zip(samples.chunks(2 * RESPONSE_LEN));
+            let directions = KEMAR_DIRECTIONS.into_iter().zip(samples.chunks(2 * RESPONSE_LEN));
             Head { responses: directions.flat_map(both_sides).collect() }
         });
         KEMAR.clone()
     }
 
     /// The response through which a loudspeaker in this direction is heard.
-    pub(super) fn nearest(&self, azimuth_degrees: f32) -> &Response {
-        let distance = |response: &Response| response.degrees_from(azimuth_degrees);
+    pub(super) fn nearest(&self, direction: Direction) -> &Response {
+        let distance = |response: &Response| response.direction.degrees_from(direction);
         self.responses.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).expect("a head has a response")
     }
 
@@ -143,7 +154,7 @@ impl Head {
             let total_weight: f64 = bins.clone().map(|bin| 1.0 / bin as f64).sum();
             bins.map(|bin| spectrum[bin].norm_sqr() / bin as f64).sum::<f64>() / total_weight
         };
-        let [left, right] = &self.nearest(0.0).ears;
+        let [left, right] = &self.nearest(Direction::new(0.0, 0.0)).ears;
         ((power_gain(left) + power_gain(right)) / 2.0).sqrt().recip() as f32
     }
 }

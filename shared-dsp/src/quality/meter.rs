@@ -4,8 +4,9 @@ use super::peaq::Peaq;
 use super::queue::{Queue, slices};
 use super::reading::{Reading, Tally};
 use super::space::Cues;
-use super::{BLOCK_LEN, Block, Listening, RATE_HZ, Resampler, speaker_azimuths_degrees};
+use super::{BLOCK_LEN, Block, Listening, RATE_HZ, Resampler, usual_speakers};
 use crate::signal::vector::dot;
+use crate::speakers::Speaker;
 use crate::{Error, Format};
 
 /// Long blocks are taken in pieces, so that the queues stay short.
@@ -27,19 +28,19 @@ struct Heard<'a> {
 }
 
 impl Input {
-    fn next_block(&mut self, azimuths_degrees: &[Option<f32>]) -> Heard<'_> {
+    fn next_block(&mut self, speakers: &[Speaker]) -> Heard<'_> {
         for (block, waiting) in self.blocks.iter_mut().zip(self.waiting.front(BLOCK_LEN)) {
             block.copy_from_slice(waiting);
         }
         self.waiting.discard(BLOCK_LEN);
         let blocks = &self.blocks[..];
         let ears = self.binaural.as_mut().map_or(blocks, |binaural| binaural.render(blocks));
-        let speakers = blocks.iter().zip(azimuths_degrees).filter(|(_, azimuth)| azimuth.is_some());
+        let full_range = blocks.iter().zip(speakers).filter(|(_, speaker)| speaker.angle_degrees.is_some());
         Heard {
             // PEAQ is defined for mono and stereo. Beyond that, the paper runs it on the ears.
             timbre: if blocks.len() <= 2 { blocks } else { ears },
             ears,
-            energy: speakers.map(|(block, _)| f64::from(dot(block, block))).sum(),
+            energy: full_range.map(|(block, _)| f64::from(dot(block, block))).sum(),
         }
     }
 }
@@ -48,7 +49,7 @@ impl Input {
 ///
 /// It allocates, so it does not belong on an audio thread.
 pub struct Meter {
-    azimuths_degrees: &'static [Option<f32>],
+    speakers: &'static [Speaker],
     inputs: [Input; 2],
     peaq: Peaq,
     cues: Cues,
@@ -59,13 +60,20 @@ pub struct Meter {
 impl Meter {
     /// Builds a meter for two signals of one format.
     pub fn new(format: Format, listening: &Listening) -> Result<Self, Error> {
+        Self::for_speakers(format, listening, usual_speakers(format.channels())?)
+    }
+
+    /// As [`new`](Self::new), where the channels are not the usual ones for their number, as those of 5.1.2 are not.
+    pub fn for_speakers(format: Format, listening: &Listening, speakers: &'static [Speaker]) -> Result<Self, Error> {
         let channels = format.channels();
+        if speakers.len() != channels {
+            return Err(Error::Channels { expected: "a channel for each loudspeaker", actual: channels });
+        }
         if matches!(listening, Listening::Ears) && channels != 2 {
             return Err(Error::Channels { expected: "two channels, one for each ear", actual: channels });
         }
-        let azimuths_degrees = speaker_azimuths_degrees(channels)?;
         let binaural = match listening {
-            Listening::Loudspeakers(head) => Some(Binaural::new(head, azimuths_degrees)),
+            Listening::Loudspeakers(head) => Some(Binaural::new(head, speakers)),
             Listening::Ears => None,
         };
         let input = |binaural| {
@@ -73,7 +81,7 @@ impl Meter {
             Ok(Input { resampler, waiting: Queue::new(channels), blocks: vec![[0.0; BLOCK_LEN]; channels], binaural })
         };
         Ok(Self {
-            azimuths_degrees,
+            speakers,
             inputs: [input(binaural.clone())?, input(binaural)?],
             peaq: Peaq::new(channels.min(2)),
             cues: Cues::new(),
@@ -112,7 +120,7 @@ impl Meter {
 
     fn measure_waiting(&mut self) {
         while self.inputs[0].waiting.len() >= BLOCK_LEN {
-            let [reference, test] = self.inputs.each_mut().map(|input| input.next_block(self.azimuths_degrees));
+            let [reference, test] = self.inputs.each_mut().map(|input| input.next_block(self.speakers));
             let timbre = self.peaq.measure(reference.timbre, test.timbre);
             self.history.add(&Tally {
                 timbre: timbre.unwrap_or_default(),

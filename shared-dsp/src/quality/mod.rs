@@ -31,7 +31,9 @@ mod space;
 
 pub use delay::DelayFinder;
 pub use figure::{Aspect, Better, FIGURES, Figure, FigureInfo, grade_in_words};
-pub use head::{Head, HeadError, Listening, Response, speaker_azimuths_degrees};
+#[expect(deprecated)]
+pub use head::speaker_azimuths_degrees;
+pub use head::{Head, HeadError, Listening, Response, usual_speakers};
 pub use history::Moment;
 pub use live::{LiveMeter, LiveState};
 pub use meter::{Meter, compare_clips};

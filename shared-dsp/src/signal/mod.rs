@@ -6,6 +6,7 @@ pub(crate) mod vector;
 
 mod axis;
 mod curves;
+mod decorrelator;
 mod lanes;
 mod one_pole;
 mod ramp;
@@ -14,6 +15,7 @@ mod tap;
 
 pub use axis::LogAxis;
 pub(crate) use curves::{fade, smoothstep};
+pub(crate) use decorrelator::Decorrelator;
 pub(crate) use lanes::{LANES, Lanes, Phasors, SplitComplex, field_by_field, in_whole_vectors, one_by_one};
 pub use one_pole::one_pole_step;
 pub(crate) use one_pole::{flush, one_pole_step_at, smooth};

@@ -4,15 +4,16 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use basilar_simd::vectorised;
 
-use super::layout::{CENTRE, LFE, REAR_PAIR, SIDE_PAIR};
+use super::heights::Heights;
 use super::lfe::Lfe;
 use super::settings::{LFE_OFF_DB, LONGEST_REAR_DELAY_MS};
 use super::steering::Steering;
 use super::view::Viewer;
-use super::{MAX_SPEAKERS, Role, Settings, View};
+use super::{ALL_SPEAKERS, MAX_SPEAKERS, Role, Settings, View};
 use crate::settings::Settings as _;
 use crate::signal::{SLICE_LEN, Tap};
 use crate::spatial::{DryPath, both_channels, framing};
+use crate::speakers::{CENTRE, LFE, REAR_PAIR};
 use crate::stft::Stft;
 use crate::{Effect, Error, Format, Latency, Ramp, db_to_gain};
 
@@ -21,37 +22,46 @@ const LIVE_SECONDS: f32 = 0.005;
 /// Playback raises the LFE channel by this much (ITU-R BS.775).
 const LFE_PLAYBACK_DB: f32 = 10.0;
 
-type Slices<'a> = [&'a mut [f32]; MAX_SPEAKERS];
-
 /// Stereo to eight channels in the order of a 7.1 WAV file: L R C LFE Lb Rb Ls Rs. Every other layout has its
 /// surrounds in the fifth and sixth, and leaves silent the channels that it lacks. Mono goes to the centre.
-pub struct Upmixer {
+///
+/// Given a layout with tops, it plays that layout [at ear height](super::Layout::at_ear_height).
+pub type Upmixer = Spreader<MAX_SPEAKERS>;
+
+/// Stereo to twelve channels in the order of a 7.1.4 WAV file: those of an [`Upmixer`], then Ltf Rtf Ltb Rtb.
+pub type HeightUpmixer = Spreader<ALL_SPEAKERS>;
+
+/// The upmixer with 8 or 12 outputs.
+pub struct Spreader<const OUTPUTS: usize> {
     format: Format,
     stft: Stft,
     steering: Steering,
     dry: DryPath,
+    heights: Heights,
     lfe: Lfe,
     rear_delays: [Tap; MAX_SPEAKERS - REAR_PAIR],
-    gains: [Ramp; MAX_SPEAKERS],
+    gains: [Ramp; OUTPUTS],
     /// 1 while the downmix is auditioned.
     audition: Ramp,
     viewer: Viewer,
 }
 
-impl Effect for Upmixer {
+impl<const OUTPUTS: usize> Effect for Spreader<OUTPUTS> {
     type Settings = Settings;
     type View = View;
 
     fn new(format: Format, latency: Latency, settings: &Settings) -> Result<Self, Error> {
+        const { assert!(OUTPUTS == MAX_SPEAKERS || OUTPUTS == ALL_SPEAKERS) };
         let framing = framing(format, latency, LIVE_SECONDS)?;
         let steering = Steering::new(&framing, settings);
         let mut upmixer = Self {
             format,
             dry: DryPath::new(format, framing.latency_samples())?,
-            stft: Stft::new(&framing, 2, MAX_SPEAKERS),
+            stft: Stft::new(&framing, 2, OUTPUTS),
+            heights: Heights::new(format),
             lfe: Lfe::new(format, framing.latency_samples()),
             rear_delays: std::array::from_fn(|_| Tap::new(format, format.samples_in(LONGEST_REAR_DELAY_MS / 1000.0))),
-            gains: [Ramp::new(format, 0.0); MAX_SPEAKERS],
+            gains: [Ramp::new(format, 0.0); OUTPUTS],
             audition: Ramp::new(format, 0.0),
             viewer: Viewer::new(&framing, &steering.field),
             steering,
@@ -62,7 +72,7 @@ impl Effect for Upmixer {
     }
 
     fn output_channels(&self) -> usize {
-        MAX_SPEAKERS
+        OUTPUTS
     }
 
     fn latency_samples(&self) -> usize {
@@ -70,7 +80,10 @@ impl Effect for Upmixer {
     }
 
     fn set_settings(&mut self, settings: &Settings) {
-        let settings = settings.clamped();
+        let mut settings = settings.clamped();
+        if OUTPUTS == MAX_SPEAKERS {
+            settings.layout = settings.layout.at_ear_height();
+        }
         // Mono is fed to both sides, and should come out of the centre as loud as it went in.
         let gain = db_to_gain(settings.output_gain_db) * if self.format.channels() == 1 { FRAC_1_SQRT_2 } else { 1.0 };
         let has_lfe = settings.layout.has(Role::Lfe) && settings.lfe_level_db > LFE_OFF_DB;
@@ -84,6 +97,7 @@ impl Effect for Upmixer {
         }
         let rear_delay = self.format.samples_in(settings.rear_delay_ms / 1000.0);
         self.rear_delays.iter_mut().for_each(|tap| tap.set_length(rear_delay));
+        self.heights.set_settings(&settings);
         self.lfe.set_crossover(settings.lfe_crossover_hz);
         self.audition.glide_to(settings.downmix.into());
         self.steering.settings = settings;
@@ -92,7 +106,7 @@ impl Effect for Upmixer {
     fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]]) {
         let input = both_channels(input);
         self.stft.process(&input, output, &mut self.steering);
-        let Some(output) = output.first_chunk_mut::<MAX_SPEAKERS>() else { return };
+        let Some(output) = output.first_chunk_mut::<OUTPUTS>() else { return };
         let len = output.iter().map(|channel| channel.len()).chain(input.map(<[f32]>::len)).min().unwrap_or(0);
         for start in (0..len).step_by(SLICE_LEN) {
             let range = start..len.min(start + SLICE_LEN);
@@ -105,6 +119,7 @@ impl Effect for Upmixer {
         self.stft.reset();
         self.steering.reset();
         self.dry.reset();
+        self.heights.reset();
         self.lfe.reset();
         self.rear_delays.iter_mut().for_each(Tap::reset);
         self.gains.iter_mut().chain([&mut self.audition]).for_each(Ramp::settle);
@@ -116,12 +131,13 @@ impl Effect for Upmixer {
     }
 }
 
-impl Upmixer {
+impl<const OUTPUTS: usize> Spreader<OUTPUTS> {
     /// From what the steering wrote to what the loudspeakers play.
-    fn finish(&mut self, input: [&[f32]; 2], speakers: &mut Slices<'_>) {
+    fn finish(&mut self, input: [&[f32]; 2], speakers: &mut [&mut [f32]]) {
         for (side, input) in input.into_iter().enumerate() {
             speakers[side].iter_mut().zip(self.dry.process(side, input)).for_each(|(front, dry)| *front += dry);
         }
+        self.heights.process(speakers);
         let mut amounts = [-1.0; SLICE_LEN];
         fold_into_fronts(speakers, &amounts);
         self.lfe.process(input, speakers[LFE]);
@@ -147,14 +163,17 @@ impl Upmixer {
 
 /// Adds `amounts` of the other loudspeakers' part in the ITU downmix to left and right.
 #[vectorised]
-fn fold_into_fronts(speakers: &mut Slices<'_>, amounts: &[f32]) {
-    let (fronts, others) = speakers.split_at_mut(CENTRE);
-    for (side, front) in fronts.iter_mut().enumerate() {
-        let [centre, rear, flank] =
-            [CENTRE, REAR_PAIR + side, SIDE_PAIR + side].map(|channel| &*others[channel - CENTRE]);
-        for ((((front, centre), rear), flank), amount) in front.iter_mut().zip(centre).zip(rear).zip(flank).zip(amounts)
-        {
-            *front += (centre + rear + flank) * (amount * FRAC_1_SQRT_2);
+fn fold_into_fronts(speakers: &mut [&mut [f32]], amounts: &[f32]) {
+    let [left, right, centre, _, pairs @ ..] = speakers else { return };
+    let mut sums = [0.0; SLICE_LEN];
+    for (side, front) in [left, right].into_iter().enumerate() {
+        let sums = &mut sums[..centre.len()];
+        sums.copy_from_slice(centre);
+        for speaker in pairs[side..].iter().step_by(2) {
+            sums.iter_mut().zip(&**speaker).for_each(|(sum, sample)| *sum += sample);
+        }
+        for ((front, sum), amount) in front.iter_mut().zip(sums).zip(amounts) {
+            *front += *sum * (amount * FRAC_1_SQRT_2);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Spreads stereo over surround: sources stay where they were across the front, and ambience goes behind.
+//! Spreads stereo over surround: sources stay where they were across the front, and ambience goes behind and above.
 //!
 //! By default the ITU downmix of the result is the input:
 //!
@@ -17,14 +17,21 @@
 //! ```
 
 mod effect;
-mod layout;
+mod heights;
 mod lfe;
 mod settings;
 mod steady;
 mod steering;
 mod view;
 
-pub use effect::Upmixer;
-pub use layout::{Layout, MAX_SPEAKERS, Role, Speaker};
+pub use effect::{HeightUpmixer, Spreader, Upmixer};
 pub use settings::{Method, Settings};
 pub use view::View;
+
+pub use crate::speakers::{Layout, Role, Speaker};
+
+/// The channels that an [`Upmixer`] writes, whatever its layout: those at ear height.
+pub const MAX_SPEAKERS: usize = 8;
+/// The channels that a [`HeightUpmixer`] writes after those.
+pub const MAX_TOPS: usize = 4;
+const ALL_SPEAKERS: usize = MAX_SPEAKERS + MAX_TOPS;

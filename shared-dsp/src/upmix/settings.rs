@@ -2,13 +2,16 @@
 
 use std::sync::LazyLock;
 
-use super::{Layout, MAX_SPEAKERS, Role};
+use super::{ALL_SPEAKERS, Layout, MAX_SPEAKERS, Role};
+use crate::db_to_gain;
 use crate::settings::{self, Choice, Control, Preset, Settings as _, Unit};
 
 /// Here the fronts have given up nearly all of the ambience. Beyond, the surrounds are only turned up.
 pub(super) const WHOLE_AMBIENCE_DB: f32 = 3.0;
 /// At the bottom of its range the LFE channel is silent.
 pub(super) const LFE_OFF_DB: f32 = -40.0;
+/// Likewise the tops.
+pub(super) const HEIGHT_OFF_DB: f32 = -40.0;
 pub(super) const LONGEST_REAR_DELAY_MS: f32 = 30.0;
 
 /// How the loudspeakers' signals are found.
@@ -58,7 +61,11 @@ pub struct Settings {
     pub downmix: bool,
     /// The step between the paper's virtual panning indices, in per cent.
     pub index_spacing_percent: f32,
-    solos: [bool; MAX_SPEAKERS],
+    /// The level of the ambience in all the tops together, against its level in the input. At -40 they are off.
+    pub height_level_db: f32,
+    /// The tops are 3 dB down here, and fall 12 dB an octave below.
+    pub height_low_cut_hz: f32,
+    solos: [bool; ALL_SPEAKERS],
 }
 
 impl Default for Settings {
@@ -76,7 +83,9 @@ impl Default for Settings {
             output_gain_db: 0.0,
             downmix: false,
             index_spacing_percent: 10.0,
-            solos: [false; MAX_SPEAKERS],
+            height_level_db: -6.0,
+            height_low_cut_hz: 250.0,
+            solos: [false; ALL_SPEAKERS],
         }
     }
 }
@@ -92,7 +101,7 @@ impl Settings {
         self.solos[role as usize] && self.layout.has(role)
     }
 
-    /// The controls that keep the ITU downmix (centre and surrounds at -3 dB, no LFE) from being the input.
+    /// The controls that keep the ITU downmix (centre, surrounds and tops at -3 dB, no LFE) from being the input.
     /// There are none when it is exact.
     pub fn downmix_breakers(&self) -> impl Iterator<Item = &'static Control<Self>> + use<> {
         let has_centre = self.layout.has(Role::Centre) && !(self.is_steered() && self.centre_width_percent >= 100.0);
@@ -118,6 +127,16 @@ impl Settings {
         self.layout.has(Role::LeftSurround)
     }
 
+    /// Whether the layout has tops, and the method has ambience to give them.
+    pub(super) fn feeds_tops(&self) -> bool {
+        self.layout.has(Role::LeftTopFront) && self.is_steered()
+    }
+
+    /// The gain on the ambience in the tops.
+    pub(super) fn height_gain(&self) -> f32 {
+        if self.feeds_tops() && self.height_level_db > HEIGHT_OFF_DB { db_to_gain(self.height_level_db) } else { 0.0 }
+    }
+
     pub(super) fn is_steered(&self) -> bool {
         self.method == Method::DirectAmbient
     }
@@ -128,7 +147,9 @@ impl settings::Settings for Settings {
 
     fn controls() -> &'static [Control<Self>] {
         static CONTROLS: LazyLock<Vec<Control<Settings>>> = LazyLock::new(|| {
-            main_controls().into_iter().chain(Role::ALL.map(|(role, ..)| solo_control(role))).collect()
+            let solos = |roles: &'static [_]| roles.iter().map(|&(role, _, _, _)| solo_control(role));
+            let (bed, tops) = Role::ALL.split_at(MAX_SPEAKERS);
+            main_controls().into_iter().chain(solos(bed)).chain(height_controls()).chain(solos(tops)).collect()
         });
         &CONTROLS
     }
@@ -142,6 +163,7 @@ impl settings::Settings for Settings {
             Preset::new("Clear Dialogue", Self { centre_level_db: 4.0, surround_level_db: -4.0, ..no_lfe }),
             Preset::new("Subtle", Self { centre_width_percent: 50.0, surround_level_db: -6.0, ..no_lfe }),
             Preset::new("Wraparound", Self { front_width_percent: 170.0, surround_level_db: 3.0, ..usual }),
+            Preset::new("Open Ceiling", Self { height_level_db: -2.0, height_low_cut_hz: 500.0, ..usual }),
             Preset::new("Large Room", Self { surround_level_db: 2.0, rear_delay_ms: 15.0, ..usual }),
         ]
     }
@@ -190,6 +212,17 @@ fn main_controls() -> [UpmixControl; 12] {
             .with_help("The step between the speakers' virtual panning indices: the smaller, the wider the sound.")
             .only_when(|s, _| !s.is_steered())
             .for_experts(),
+    ]
+}
+
+fn height_controls() -> [UpmixControl; 2] {
+    [
+        UpmixControl::number("height-level", "Height Level", Unit::Db, HEIGHT_OFF_DB..=3.0, |s| &mut s.height_level_db)
+            .with_help("How much of the ambience goes to the top speakers; -40 dB is off.")
+            .only_when(|s, _| s.feeds_tops()),
+        UpmixControl::number("height-low-cut", "Height Low Cut", Unit::Hz, 80.0..=2000.0, |s| &mut s.height_low_cut_hz)
+            .with_help("Ambience below this stays at ear height.")
+            .only_when(|s, _| s.height_gain() > 0.0),
     ]
 }
 

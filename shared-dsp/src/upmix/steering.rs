@@ -5,15 +5,15 @@ use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 use arrayvec::ArrayVec;
 use basilar_simd::vectorised;
 
-use super::layout::{CENTRE, LFE, REAR_PAIR, SIDE_PAIR};
 use super::settings::WHOLE_AMBIENCE_DB;
 use super::steady::SteadyCentre;
-use super::{Layout, MAX_SPEAKERS, Role, Settings};
+use super::{MAX_SPEAKERS, Role, Settings};
 use crate::db_to_gain;
 use crate::signal::{LANES, Lanes, Phasors, Ramp};
 use crate::spatial::{
     Blend, Context, Field, Filter, Grid, Place, Separator, Tuning, panning_distance_masks, panning_index,
 };
+use crate::speakers::{CENTRE, LFE, REAR_PAIR, SIDE_PAIR, TOP_BACK_PAIR, TOP_FRONT_PAIR};
 use crate::stft::{Complex32, Frame, Framing, Transform};
 
 /// Direct sound is modelled as coming from these. A source between two is split between them, and so keeps its place.
@@ -55,6 +55,10 @@ const MOST_WRAP: f32 = 0.35;
 /// Over this range the sides and backs of 7.1 turn from in phase to a quarter of a cycle apart.
 const QUADRATURE_HZ: [f32; 2] = [300.0, 800.0];
 
+/// The surrounds give up this many times the power that the tops get. It is more than 1, since the fronts then keep
+/// more of the ambience, and the bed also carries what cancels the tops in the downmix.
+const POWER_YIELDED_TO_TOPS: f32 = 3.0;
+
 /// The fronts are the input less the downmix of the other loudspeakers, taken in the time domain. So this writes the
 /// others, and for the fronts only what a control changes about that: by default, nothing.
 pub(super) struct Steering {
@@ -74,6 +78,10 @@ pub(super) struct Steering {
     surround_gain: Ramp,
     /// 1 leaves the front as it is.
     front_width: Ramp,
+    height_gain: Ramp,
+    height_low_cut_hz: Ramp,
+    /// Whether the layout of the frame in hand has backs and sides.
+    has_backs: bool,
 }
 
 /// What each loudspeaker plays of one block.
@@ -82,6 +90,7 @@ struct Feeds {
     centre: Blend,
     rear: Filter,
     side: Filter,
+    top: Filter,
 }
 
 impl Steering {
@@ -99,6 +108,9 @@ impl Steering {
             centre_gain: glide,
             surround_gain: glide,
             front_width: glide,
+            height_gain: glide,
+            height_low_cut_hz: glide,
+            has_backs: false,
         }
     }
 
@@ -106,8 +118,10 @@ impl Steering {
         self.field.reset();
         self.separator.reset();
         self.steady_centre.reset();
-        let Self { centre_share, centre_gain, surround_gain, front_width, .. } = self;
-        [centre_share, centre_gain, surround_gain, front_width].into_iter().for_each(Ramp::reset);
+        let Self { centre_share, centre_gain, surround_gain, front_width, height_gain, height_low_cut_hz, .. } = self;
+        [centre_share, centre_gain, surround_gain, front_width, height_gain, height_low_cut_hz]
+            .into_iter()
+            .for_each(Ramp::reset);
     }
 
     /// The share of each cell that is ambience, if the latest frame was split that way.
@@ -124,6 +138,9 @@ impl Steering {
         self.surround_gain.step_to(if settings.has_surrounds() { db_to_gain(settings.surround_level_db) } else { 0.0 });
         let widest = if settings.has_surrounds() { 2.0 } else { 1.0 };
         self.front_width.step_to((settings.front_width_percent / 100.0).min(widest));
+        self.height_gain.step_to(settings.height_gain());
+        self.height_low_cut_hz.step_to(settings.height_low_cut_hz);
+        self.has_backs = settings.layout.has(Role::LeftBack);
         if settings.is_steered() {
             self.separator.separate(&self.field, &PLACES);
             self.steady_centre.follow(&self.field, &self.separator, DIFFUSE_PART);
@@ -134,7 +151,9 @@ impl Steering {
 
     /// Evenly spaced around 0.5 from the left rear round to the right rear: for 3.0, the paper's 0.6, 0.5 and 0.4.
     fn place_virtual_indices(&mut self) {
-        let around = || self.current.layout.speakers().iter().filter_map(|s| Some((s.channel, s.angle_degrees?)));
+        let around = || {
+            self.current.layout.at_ear_height().speakers().iter().filter_map(|s| Some((s.channel, s.angle_degrees?)))
+        };
         let steps = around().count() as f32 - 1.0;
         let spacing = (self.current.index_spacing_percent / 100.0).min(1.0 / steps);
         let rank = |angle: f32| around().filter(|&(_, other)| other < angle).count() as f32;
@@ -160,10 +179,17 @@ impl Steering {
         let phantom = Filter { left: middle, right: middle };
         let (surround_gain, width) = (self.surround_gain.value(), self.front_width.value());
 
-        let mut behind = ambience * surround_gain;
+        let hz = self.field.grid().blocks()[block].hz;
+        let (mut around, mut top) = (ambience, Filter::SILENT);
+        if self.height_gain.value() > 0.0 {
+            let gain = low_cut(hz, self.height_low_cut_hz.value()) * self.height_gain.value();
+            top = ambience * gain;
+            around = ambience * (Lanes::ONE / (gain * gain * POWER_YIELDED_TO_TOPS + 1.0).sqrt());
+        }
+        let mut behind = around * surround_gain;
         let mut front = Filter::IDENTITY
             - phantom * self.centre_share.value()
-            - ambience * (surround_gain.min(most_surround_gain) * FRAC_1_SQRT_2);
+            - around * (surround_gain.min(most_surround_gain) * FRAC_1_SQRT_2);
         let mut wrapped = Filter::SILENT;
         if width > 1.0 {
             let drawn = (Filter::IDENTITY - phantom - ambience) * ((width - 1.0) * MOST_WRAP);
@@ -172,14 +198,14 @@ impl Steering {
             let narrowing = (front.right - front.left) * ((1.0 - width) / 2.0);
             front = Filter { left: front.left + narrowing, right: front.right - narrowing };
         }
-        if self.current.layout == Layout::SevenOne {
-            let back = to_the_back(&behind, self.field.grid().blocks()[block].hz);
+        if self.has_backs {
+            let back = to_the_back(&behind, hz);
             (behind, wrapped) = (back, behind - back + wrapped);
         } else {
             behind = behind + wrapped;
         }
         let centre = middle * (SQRT_2 * self.centre_share.value() * self.centre_gain.value());
-        Feeds { front, centre, rear: behind, side: wrapped }
+        Feeds { front, centre, rear: behind, side: wrapped, top }
     }
 
     /// The paper's upmix (its section 3.2). At unity gains the loudspeakers add up to L + R.
@@ -198,8 +224,16 @@ impl Steering {
             centre: feed(CENTRE) * self.centre_gain.value(),
             rear: pair(REAR_PAIR) * self.surround_gain.value(),
             side: pair(SIDE_PAIR) * self.surround_gain.value(),
+            top: Filter::SILENT,
         }
     }
+}
+
+/// The magnitude of a second-order Butterworth high-pass.
+#[inline(always)]
+fn low_cut(hz: Lanes, cutoff_hz: f32) -> Lanes {
+    let squared = hz * hz * (1.0 / (cutoff_hz * cutoff_hz));
+    squared / (squared * squared + 1.0).sqrt()
 }
 
 /// The backs' part of the ambience, which leaves the sides its conjugate. A quarter of a cycle apart, the two add up
@@ -231,16 +265,19 @@ impl Transform for Steering {
             CENTRE => self.current.layout.has(Role::Centre),
             LFE => false,
             REAR_PAIR..SIDE_PAIR => self.current.has_surrounds(),
-            SIDE_PAIR.. => self.current.layout == Layout::SevenOne,
+            SIDE_PAIR..TOP_FRONT_PAIR => self.has_backs,
+            // The tops are made of one pair, in the time domain.
+            TOP_FRONT_PAIR..TOP_BACK_PAIR => self.height_gain.value() > 0.0,
+            TOP_BACK_PAIR.. => false,
         }
     }
 }
 
 #[vectorised]
 fn render(steering: &Steering, outputs: &mut [Box<[Complex32]>]) {
-    let [front, [centre, _], rear, side] = outputs.as_chunks_mut::<2>().0 else { return };
-    let [corrects, has_centre, has_rear, has_side] =
-        [0, CENTRE, REAR_PAIR, SIDE_PAIR].map(|at| steering.wrote_output(at));
+    let [front, [centre, _], rear, side, tops @ ..] = outputs.as_chunks_mut::<2>().0 else { return };
+    let [corrects, has_centre, has_rear, has_side, has_top] =
+        [0, CENTRE, REAR_PAIR, SIDE_PAIR, TOP_FRONT_PAIR].map(|at| steering.wrote_output(at));
     let (field, most_surround_gain) = (&steering.field, db_to_gain(WHOLE_AMBIENCE_DB));
     for block in 0..field.covariances().len() {
         let feeds = match steering.current.is_steered() {
@@ -259,6 +296,9 @@ fn render(steering: &Steering, outputs: &mut [Box<[Complex32]>]) {
         if has_side {
             field.render_pair(block, &feeds.side, side);
             others = others + feeds.side;
+        }
+        if has_top && let [top, ..] = tops {
+            field.render_pair(block, &feeds.top, top);
         }
         if corrects {
             field.render_pair(block, &(feeds.front + others * FRAC_1_SQRT_2 - Filter::IDENTITY), front);

@@ -1,7 +1,7 @@
 //! What the upmixer shows an editor.
 
 use super::steering::Steering;
-use super::{MAX_SPEAKERS, Role, Settings};
+use super::{ALL_SPEAKERS, MAX_SPEAKERS, MAX_TOPS, Role, Settings};
 use crate::db_to_gain;
 use crate::signal::vector::dot;
 use crate::signal::{LANES, Lanes};
@@ -18,8 +18,10 @@ const AMBIENCE_DEGREES: f32 = 45.0;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct View {
-    /// The level of each output channel: see [`Speaker::channel`](super::Speaker::channel).
+    /// The level of each output channel at ear height: see [`Speaker::channel`](super::Speaker::channel).
     pub speaker_levels_db: [f32; MAX_SPEAKERS],
+    /// The level of each top, in the order of their channels.
+    pub top_levels_db: [f32; MAX_TOPS],
     /// The direct sound in each sector around the listener, before solos and the output gain.
     pub direct_db: [f32; Self::SECTORS],
     /// The ambience in each sector, likewise.
@@ -39,6 +41,11 @@ impl View {
         sector as f32 * 360.0 / Self::SECTORS as f32 - 180.0
     }
 
+    /// The level of any output channel: see [`Speaker::channel`](super::Speaker::channel).
+    pub fn level_db(&self, channel: usize) -> f32 {
+        self.speaker_levels_db.iter().chain(&self.top_levels_db).nth(channel).copied().unwrap_or(FLOOR_DB)
+    }
+
     fn sector_at(degrees: f32) -> usize {
         ((degrees + 180.0) * (Self::SECTORS as f32 / 360.0) + 0.5) as usize % Self::SECTORS
     }
@@ -48,6 +55,7 @@ impl Default for View {
     fn default() -> Self {
         Self {
             speaker_levels_db: [FLOOR_DB; MAX_SPEAKERS],
+            top_levels_db: [FLOOR_DB; MAX_TOPS],
             direct_db: [FLOOR_DB; Self::SECTORS],
             ambient_db: [FLOOR_DB; Self::SECTORS],
             diagnosis: Diagnosis::default(),
@@ -60,10 +68,10 @@ pub(super) struct Viewer {
     sample_rate_hz: u32,
     survey: Survey,
     /// Sums of squares since the last view, and the samples left before metering stops for want of an editor.
-    energies: [f32; MAX_SPEAKERS],
+    energies: [f32; ALL_SPEAKERS],
     metered_samples: usize,
     samples_to_meter: usize,
-    speaker_powers: [f32; MAX_SPEAKERS],
+    speaker_powers: [f32; ALL_SPEAKERS],
     direct: [f32; View::SECTORS],
     ambient: [f32; View::SECTORS],
 }
@@ -73,10 +81,10 @@ impl Viewer {
         Self {
             sample_rate_hz: framing.sample_rate_hz(),
             survey: Survey::recent(framing, field),
-            energies: [0.0; MAX_SPEAKERS],
+            energies: [0.0; ALL_SPEAKERS],
             metered_samples: 0,
             samples_to_meter: 0,
-            speaker_powers: [0.0; MAX_SPEAKERS],
+            speaker_powers: [0.0; ALL_SPEAKERS],
             direct: [0.0; View::SECTORS],
             ambient: [0.0; View::SECTORS],
         }
@@ -91,7 +99,7 @@ impl Viewer {
         }
     }
 
-    pub(super) fn meter(&mut self, speakers: &[&mut [f32]; MAX_SPEAKERS]) {
+    pub(super) fn meter(&mut self, speakers: &[&mut [f32]]) {
         if self.samples_to_meter > 0 {
             for (energy, speaker) in self.energies.iter_mut().zip(speakers) {
                 *energy += dot(speaker, speaker);
@@ -117,6 +125,7 @@ impl Viewer {
             self.add_ambient(&steering.settings, ambient_power);
         }
         display_db(&self.speaker_powers, &mut view.speaker_levels_db);
+        display_db(&self.speaker_powers[MAX_SPEAKERS..], &mut view.top_levels_db);
         display_db(&self.direct, &mut view.direct_db);
         display_db(&self.ambient, &mut view.ambient_db);
         view.diagnosis = self.survey.diagnosis();
@@ -143,7 +152,7 @@ impl Viewer {
         let in_front = (1.0 - behind * std::f32::consts::FRAC_1_SQRT_2).max(0.0);
         let rear_speakers = if settings.layout.has(Role::LeftBack) { 4.0 } else { 2.0 };
         let reach = (AMBIENCE_DEGREES / 360.0 * View::SECTORS as f32) as usize;
-        for speaker in settings.layout.speakers() {
+        for speaker in settings.layout.at_ear_height().speakers() {
             let (Some(degrees), false) = (speaker.angle_degrees, speaker.role == Role::Centre) else { continue };
             let share =
                 if degrees.abs() > FRONT_DEGREES { behind * behind / rear_speakers } else { in_front * in_front / 2.0 };
@@ -163,7 +172,7 @@ fn degrees_of_pan(settings: &Settings) -> impl Fn(f32) -> f32 {
         let wrap = if settings.has_surrounds() { (width - 1.0).max(0.0) } else { 0.0 };
         (FRONT_DEGREES * width.min(1.0) + WRAP_DEGREES * wrap, 100.0)
     } else {
-        let angles = settings.layout.speakers().iter().filter_map(|speaker| speaker.angle_degrees);
+        let angles = settings.layout.at_ear_height().speakers().iter().filter_map(|speaker| speaker.angle_degrees);
         let steps = angles.clone().count() as f32 - 1.0;
         let outermost_index = (0.5 - settings.index_spacing_percent / 100.0 * steps / 2.0).max(0.0);
         (angles.fold(0.0, f32::max), crate::spatial::index_to_pan(outermost_index))

@@ -61,6 +61,12 @@ impl Comparison {
             test.name(),
             channels[1]
         );
+        ensure!(
+            !test.has_other_speakers_than(reference),
+            "{} and {} are for different loudspeakers",
+            reference.name(),
+            test.name()
+        );
         // At the higher rate neither file loses anything.
         let reference_hz = reference.format.sample_rate_hz();
         let format = Format::new(reference_hz.max(test.format.sample_rate_hz()), channels[0])?;
@@ -145,7 +151,8 @@ impl Comparison {
 
 impl Pass {
     fn run(recordings: [&Recording; 2], format: Format, listening: &Listening, delay: i64, gain: f32) -> Result<Self> {
-        let mut meter = Meter::new(format, listening).with_context(|| recordings[0].name())?;
+        let mut meter =
+            Meter::for_speakers(format, listening, recordings[0].speakers).with_context(|| recordings[0].name())?;
         let mut reference = recordings[0].open(format.sample_rate_hz())?;
         let mut test = recordings[1].open(format.sample_rate_hz())?;
         reference.skip_to((-delay).max(0) as u64)?;

@@ -110,7 +110,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
 fn listening(args: &Args, reference: &Recording, guard: &mut Guard) -> Result<Listening> {
     Ok(match &args.hrtf {
         Some(path) => Listening::Loudspeakers(
-            responses::load(path, &reference.azimuths_degrees, guard)
+            responses::load(path, reference.speakers, guard)
                 .with_context(|| format!("cannot use the responses in {}", path.display()))?,
         ),
         None if args.binaural => Listening::Ears,

@@ -6,60 +6,54 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use basilar_audio::Clip;
 use shared_dsp::quality::{Head, HeadError, Response};
+use shared_dsp::speakers::{Direction, Speaker};
 use sofar::reader::{Filter, OpenOptions, Sofar};
 
 use crate::console;
 use crate::files::Guard;
 
-/// A response stands in for a loudspeaker up to this far away, so that a 5.0 set serves 7.1.
+/// A response stands in for a loudspeaker up to this far away, so that a 5.0 set serves 7.1. For a top it
+/// may be further by the elevation, so that a set at ear height serves too.
 const FARTHEST_DEGREES: f32 = 27.0;
 /// Standing in from further than this gets a warning.
 const NEAR_DEGREES: f32 = 5.5;
 
-/// Loads responses for loudspeakers in these directions, and keeps their files from being overwritten.
-pub(super) fn load(path: &Path, azimuths_degrees: &[f32], guard: &mut Guard) -> Result<Head> {
+/// Loads responses for these loudspeakers, and keeps their files from being overwritten.
+pub(super) fn load(path: &Path, speakers: &[Speaker], guard: &mut Guard) -> Result<Head> {
+    let directions = &speakers.iter().filter_map(Speaker::direction).collect::<Vec<_>>();
     guard.protect(path);
-    let responses = if fs::metadata(path)?.is_dir() {
-        from_folder(path, azimuths_degrees, guard)?
-    } else {
-        from_sofa(path, azimuths_degrees)?
-    };
+    let responses =
+        if fs::metadata(path)?.is_dir() { from_folder(path, directions, guard)? } else { from_sofa(path, directions)? };
     Ok(Head::new(responses)?)
 }
 
 /// The candidate at the smallest angle from a loudspeaker.
-fn nearest<T>(path: &Path, azimuth_degrees: f32, candidates: impl Iterator<Item = (T, f32)>) -> Result<T> {
+fn nearest<T>(path: &Path, wanted: Direction, candidates: impl Iterator<Item = (T, Direction)>) -> Result<T> {
+    let Direction { azimuth_degrees, elevation_degrees, .. } = wanted;
+    let up = if elevation_degrees > 0.0 { format!(" and {elevation_degrees}° up") } else { String::new() };
     let (candidate, degrees) = candidates
-        .filter(|(_, degrees)| *degrees <= FARTHEST_DEGREES)
+        .map(|(candidate, direction)| (candidate, direction.degrees_from(wanted)))
+        .filter(|(_, degrees)| *degrees <= FARTHEST_DEGREES + elevation_degrees)
         .min_by(|a, b| a.1.total_cmp(&b.1))
-        .with_context(|| format!("there is none for the loudspeaker at {azimuth_degrees}° (positive is left)"))?;
+        .with_context(|| format!("there is none for the loudspeaker at {azimuth_degrees}°{up} (positive is left)"))?;
     if degrees > NEAR_DEGREES {
-        console::warn(path, format_args!("the loudspeaker at {azimuth_degrees}° is heard from {degrees:.0}° away"));
+        console::warn(path, format_args!("the loudspeaker at {azimuth_degrees}°{up} is heard from {degrees:.0}° away"));
     }
     Ok(candidate)
 }
 
-/// The angle between a loudspeaker at ear height and a vector to the front, the left and up.
-fn degrees_between(azimuth_degrees: f32, [front, left, up]: [f32; 3]) -> f32 {
-    let (sin, cos) = azimuth_degrees.to_radians().sin_cos();
-    ((front * cos + left * sin) / front.hypot(left).hypot(up)).clamp(-1.0, 1.0).acos().to_degrees()
-}
-
-fn from_folder(folder: &Path, azimuths_degrees: &[f32], guard: &mut Guard) -> Result<Vec<Response>> {
+fn from_folder(folder: &Path, directions: &[Direction], guard: &mut Guard) -> Result<Vec<Response>> {
     let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<PathBuf>>>()?;
     paths.sort();
     let named: Vec<(&Path, f32)> = paths.iter().filter_map(|path| Some((&**path, azimuth_in_name(path)?))).collect();
     ensure!(!named.is_empty(), "no audio file's name ends in an angle, as in left_p030.wav or right_m030.wav");
     named.iter().for_each(|(path, _)| guard.protect(path));
-    let response = |&azimuth: &f32| {
-        let candidates = named.iter().map(|&(path, degrees)| {
-            let (left, front) = degrees.to_radians().sin_cos();
-            (path, degrees_between(azimuth, [front, left, 0.0]))
-        });
-        let path = nearest(folder, azimuth, candidates)?;
-        from_audio_file(path, azimuth).with_context(|| path.display().to_string())
+    let response = |&wanted: &Direction| {
+        let path = nearest(folder, wanted, named.iter().map(|&(path, degrees)| (path, Direction::new(degrees, 0.0))))?;
+        let response = from_audio_file(path, wanted.azimuth_degrees).with_context(|| path.display().to_string())?;
+        Ok(response.with_elevation(wanted.elevation_degrees))
     };
-    azimuths_degrees.iter().map(response).collect()
+    directions.iter().map(response).collect()
 }
 
 /// The number that ends an audio file's name, in degrees to the left. After `-` or a lone `m` it is to the right.
@@ -81,7 +75,7 @@ fn from_audio_file(path: &Path, azimuth_degrees: f32) -> Result<Response> {
     Ok(Response::new(azimuth_degrees, clip.spec.sample_rate_hz, [&clip.channels[0], &clip.channels[1]])?)
 }
 
-fn from_sofa(path: &Path, azimuths_degrees: &[f32]) -> Result<Vec<Response>> {
+fn from_sofa(path: &Path, directions: &[Direction]) -> Result<Vec<Response>> {
     ensure!(path.is_file(), "it is neither a file nor a folder");
     // No rate is far from NaN, so sofar keeps the file's own and all responses go through the same resampler.
     let sofa = OpenOptions::new().sample_rate(f32::NAN).normalized(false).open(path);
@@ -91,12 +85,12 @@ fn from_sofa(path: &Path, azimuths_degrees: &[f32]) -> Result<Vec<Response>> {
         hrtf.r() == 2 && hrtf.data_ir.len() as u64 == 2 * u64::from(hrtf.m()) * u64::from(hrtf.n()),
         "it does not hold a pair of impulse responses for each direction, as SimpleFreeFieldHRIR does"
     );
-    let response = |&azimuth: &f32| {
+    let response = |&wanted: &Direction| {
         let positions = hrtf.source_position.values.as_chunks::<3>().0.iter();
-        let position = nearest(path, azimuth, positions.map(|&at| (at, degrees_between(azimuth, at))))?;
-        measured_at(&sofa, position, azimuth)
+        let position = nearest(path, wanted, positions.map(|&at| (at, Direction::of_vector(at))))?;
+        Ok(measured_at(&sofa, position, wanted.azimuth_degrees)?.with_elevation(wanted.elevation_degrees))
     };
-    azimuths_degrees.iter().map(response).collect()
+    directions.iter().map(response).collect()
 }
 
 fn measured_at(sofa: &Sofar, [front, left, up]: [f32; 3], azimuth_degrees: f32) -> Result<Response> {

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use basilar_audio::{Flaw, Reader, Speakers};
 use shared_dsp::Format;
-use shared_dsp::quality::{Resampler, speaker_azimuths_degrees};
+use shared_dsp::quality::{Resampler, usual_speakers};
+use shared_dsp::speakers::Speaker;
 
 use crate::files;
 
@@ -16,21 +17,21 @@ pub(super) const BLOCK_FRAMES: usize = 8192;
 pub(super) struct Recording {
     pub path: PathBuf,
     pub format: Format,
-    /// Where its loudspeakers stand, without the LFE.
-    pub azimuths_degrees: Vec<f32>,
-    speakers: Speakers,
+    /// What its channels are taken for.
+    pub speakers: &'static [Speaker],
+    mask: Speakers,
 }
 
 impl Recording {
     pub(super) fn inspect(path: &Path) -> Result<Self> {
         let spec = files::open_audio(path)?.spec().clone();
         let name = || path.display().to_string();
-        let azimuths = speaker_azimuths_degrees(spec.channels).with_context(name)?;
+        let speakers = spec.speakers.layout().map_or_else(|| usual_speakers(spec.channels), Ok).with_context(name)?;
         Ok(Self {
             path: path.to_owned(),
             format: Format::new(spec.sample_rate_hz, spec.channels).with_context(name)?,
-            azimuths_degrees: azimuths.iter().flatten().copied().collect(),
-            speakers: spec.speakers,
+            speakers,
+            mask: spec.speakers,
         })
     }
 
@@ -40,11 +41,12 @@ impl Recording {
 
     /// Whether the file names other loudspeakers than the meter takes its channels for, as 2.1 does.
     pub(super) fn has_unusual_layout(&self) -> bool {
-        const BACK_PAIR: u32 = 0x30;
-        const SIDE_PAIR: u32 = 0x600;
-        let usual = Speakers::usual_for(self.format.channels()).0;
-        let with_sides = if usual & BACK_PAIR == 0 { usual } else { usual & !BACK_PAIR | SIDE_PAIR };
-        self.format.channels() > 2 && ![Speakers::UNASSIGNED.0, usual, with_sides].contains(&self.speakers.0)
+        self.format.channels() > 2 && self.mask != Speakers::UNASSIGNED && self.mask.layout().is_none()
+    }
+
+    /// Whether both files name their loudspeakers, and name different ones, as 7.1 and 5.1.2 do.
+    pub(super) fn has_other_speakers_than(&self, other: &Self) -> bool {
+        self.mask.layout().zip(other.mask.layout()).is_some_and(|(own, others)| own != others)
     }
 
     pub(super) fn open(&self, rate_hz: u32) -> Result<Source<'_>> {

@@ -9,7 +9,7 @@ use crate::Format;
 use crate::signal::level::safe_sample;
 
 /// Unequal, so that neither channels in opposite phase nor a swap of channels can cancel in the mix.
-const MIX_WEIGHTS: [f32; Format::MAX_CHANNELS] = [1.0, 0.6, 0.8, 0.3, 0.5, 0.7, 0.4, 0.9];
+const MIX_WEIGHTS: [f32; Format::MAX_CHANNELS] = [1.0, 0.6, 0.8, 0.3, 0.5, 0.7, 0.4, 0.9, 0.35, 0.75, 0.55, 0.25];
 /// -80 dBFS.
 const QUIETEST_SOUND: f32 = 1e-4;
 

@@ -19,6 +19,7 @@ macro_rules! for_every_product {
             checks::$check::<basilar_demix::DemixStems>();
             checks::$check::<basilar_upmix::Upmix>();
             checks::$check::<basilar_upmix::Upmix71>();
+            checks::$check::<basilar_upmix::Upmix714>();
             checks::$check::<basilar_meter::Meter>();
         }
     )+};

@@ -48,6 +48,7 @@ fn a_bounce_is_what_the_library_renders() {
     check::<basilar_demix::DemixStems>();
     check::<basilar_upmix::Upmix>();
     check::<basilar_upmix::Upmix71>();
+    check::<basilar_upmix::Upmix714>();
 }
 
 #[test]
@@ -224,7 +225,9 @@ fn the_stems_add_up_to_the_input() {
 }
 
 #[test]
-fn only_the_wider_upmixer_offers_seven_one() {
+fn each_upmixer_offers_only_the_layouts_that_it_has_outputs_for() {
     assert_eq!(load("Upmix", &[("Layout", "7.1")]).text("Layout").unwrap(), "5.1");
     assert_eq!(load("Upmix 7.1", &[]).text("Layout").unwrap(), "7.1");
+    assert_eq!(load("Upmix 7.1", &[("Layout", "7.1.4")]).text("Layout").unwrap(), "7.1");
+    assert_eq!(load("Upmix 7.1.4", &[]).text("Layout").unwrap(), "7.1.4");
 }

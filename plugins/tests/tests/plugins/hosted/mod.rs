@@ -14,11 +14,12 @@ type Demix = basilar_kit::Plugin<basilar_demix::Demix>;
 type DemixStems = basilar_kit::Plugin<basilar_demix::DemixStems>;
 type Upmix = basilar_kit::Plugin<basilar_upmix::Upmix>;
 type Upmix71 = basilar_kit::Plugin<basilar_upmix::Upmix71>;
+type Upmix714 = basilar_kit::Plugin<basilar_upmix::Upmix714>;
 type Meter = basilar_kit::Plugin<basilar_meter::Meter>;
-basilar_kit::nice_plug::nice_export_clap!(Denoise, Bass, Demix, DemixStems, Upmix, Upmix71, Meter);
+basilar_kit::nice_plug::nice_export_clap!(Denoise, Bass, Demix, DemixStems, Upmix, Upmix71, Upmix714, Meter);
 
 const RATE_HZ: u32 = 48_000;
-const EFFECTS: [&str; 6] = ["Denoise", "Bass", "Demix", "Demix Stems", "Upmix", "Upmix 7.1"];
+const EFFECTS: [&str; 7] = ["Denoise", "Bass", "Demix", "Demix Stems", "Upmix", "Upmix 7.1", "Upmix 7.1.4"];
 const MODES: [&str; 2] = ["Studio", "Live"];
 
 /// An inactive instance with the given parameters set.

@@ -1,5 +1,7 @@
 //! The upmixer: sources stay put, ambience goes behind, and the downmix gives the input back.
 
+mod heights;
+
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use basilar_testing::contract::Subject;
@@ -7,7 +9,7 @@ use basilar_testing::measure::{error_db, level_db, peak, power, tone_db};
 use basilar_testing::{effect_contract, play, signal};
 use shared_dsp::settings::{Choice, Settings as _};
 use shared_dsp::stft::{Frame, Framing, Stft, Transform};
-use shared_dsp::upmix::{Layout, Method, Role, Settings, Upmixer, View};
+use shared_dsp::upmix::{HeightUpmixer, Layout, Method, Role, Settings, Upmixer, View};
 use shared_dsp::{Effect, Format, Latency};
 
 const RATE_HZ: u32 = 16_000;
@@ -31,18 +33,21 @@ fn papers(layout: Layout) -> Settings {
     with(|s| (s.method, s.layout) = (Method::PanningIndex, layout))
 }
 
-effect_contract!(Subject::<Upmixer> {
+effect_contract!(Subject::<HeightUpmixer> {
     channel_counts: &[2, 1],
-    scenes: vec![with(|s| s.layout = Layout::SevenOne), papers(Layout::ThreeZero)],
+    scenes: vec![with(|s| s.layout = Layout::SevenOneFour), papers(Layout::ThreeZero)],
 });
 
 fn upmix(clip: &[Vec<f32>], latency: Latency, settings: &Settings) -> Clip {
-    Upmixer::new(Format::new(RATE_HZ, clip.len()).unwrap(), latency, settings).unwrap().render(clip)
+    HeightUpmixer::new(Format::new(RATE_HZ, clip.len()).unwrap(), latency, settings).unwrap().render(clip)
 }
 
-/// ITU-R BS.775: centre and surrounds at -3 dB, and no LFE.
+/// ITU-R BS.775: centre, surrounds and tops at -3 dB, and no LFE.
 fn downmix(speakers: &Clip) -> Vec<f32> {
-    let others = |side: usize| signal::sum(&[&speakers[C], &speakers[LS + side], &speakers[LS + 2 + side]]);
+    let others = |side: usize| {
+        let around = speakers[LS + side..].iter().step_by(2).chain([&speakers[C]]);
+        signal::sum(&around.map(Vec::as_slice).collect::<Vec<_>>())
+    };
     [L, R].map(|side| signal::sum(&[&speakers[side], &signal::scaled(&others(side), FRAC_1_SQRT_2)])).concat()
 }
 
@@ -74,7 +79,7 @@ fn each_layout_fills_its_channels_and_downmixes_to_the_input() {
         for latency in LATENCIES {
             let speakers = upmix(&clip, latency, &with(|s| s.layout = layout));
             assert!(error_db(&downmix(&speakers), &clip.concat()) < -130.0, "{layout:?}, {latency:?}");
-            let sounding: Vec<usize> = (0..8).filter(|&channel| peak(&speakers[channel]) > 0.0).collect();
+            let sounding: Vec<usize> = (0..speakers.len()).filter(|&channel| peak(&speakers[channel]) > 0.0).collect();
             assert_eq!(sounding, layout.speakers().iter().map(|speaker| speaker.channel).collect::<Vec<_>>());
         }
     }
@@ -83,7 +88,7 @@ fn each_layout_fills_its_channels_and_downmixes_to_the_input() {
 #[test]
 fn a_control_breaks_the_downmix_exactly_when_it_says_so() {
     let clip = signal::band(RATE_HZ, 0.3, 2);
-    for layout in [Layout::ThreeZero, Layout::Quad, Layout::SevenOne] {
+    for layout in [Layout::ThreeZero, Layout::Quad, Layout::SevenOneFour] {
         for control in Settings::controls() {
             let (min, max) = control.range().into_inner();
             for value in [min, min + 0.8 * (max - min), max] {
@@ -110,7 +115,7 @@ fn a_centred_or_hard_panned_source_plays_from_one_speaker() {
 }
 
 #[test]
-fn a_panned_source_keeps_its_direction_and_its_loudness() {
+fn a_panned_source_keeps_its_direction_and_loses_at_most_half_its_power_in_the_room() {
     for pan in (-90..=90).step_by(15) {
         let (sin, cos) = ((pan + 100) as f32 * 0.45).to_radians().sin_cos();
         let speakers = upmix(&panned(&tune(), [cos, sin]), Latency::Studio, &Settings::default());
@@ -120,8 +125,12 @@ fn a_panned_source_keeps_its_direction_and_its_loudness() {
             (0.5 * (right - left)).atan2(0.866 * (left + right) + centre).to_degrees()
         };
         let moved_degrees = degrees(left, right, centre) - degrees(cos, sin, 0.0);
-        let gain_db = 10.0 * (left * left + right * right + centre * centre).log10();
-        assert!(moved_degrees.abs() < 2.0 && gain_db.abs() < 3.1, "{pan}: {moved_degrees:.1}°, {gain_db:.1} dB");
+        assert!(moved_degrees.abs() < 2.0, "{pan} moves by {moved_degrees:.1}°");
+        let power_db = 10.0 * (left * left + right * right + centre * centre).log10();
+        assert!(
+            (-3.1..0.1).contains(&power_db),
+            "{pan}: two speakers in phase need half the power, not {power_db:.1} dB"
+        );
         assert!(level_db(&speakers[LS..LS + 2].concat(), &tune()) < -30.0, "{pan} leaks behind");
     }
 }
@@ -140,7 +149,7 @@ fn ambience_goes_behind_and_the_tune_stays_in_front() {
 fn seven_one_shares_the_ambience_between_sides_and_backs_without_loss() {
     let noise: Clip = UNRELATED_SEEDS.into_iter().map(|seed| signal::white_noise(RATE_HZ, 1.0, 0.1, seed)).collect();
     let speakers = upmix(&noise, Latency::Studio, &with(|s| s.layout = Layout::SevenOne));
-    for speaker in &speakers[LS..] {
+    for speaker in &speakers[LS..LS + 4] {
         assert!((level_db(speaker, &noise[L]) + 3.0).abs() < 0.7);
     }
     assert!(error_db(&speakers[LS], &speakers[LS + 2]) > 2.0, "side and back are alike");
@@ -164,8 +173,8 @@ fn no_soloed_speaker_rings_or_warbles_on_pink_noise() {
     let (diffuse, centred) = (diffuse_noise(4.0, 0.1), panned(&signal::pink_noise(RATE_HZ, 4.0, 0.1, 7), [1.0; 2]));
     for (name, noise) in [("diffuse", &diffuse), ("half centred", &together(&diffuse, &centred))] {
         for latency in LATENCIES {
-            for speaker in Layout::SevenOne.speakers().iter().filter(|speaker| speaker.role != Role::Lfe) {
-                let mut settings = with(|s| s.layout = Layout::SevenOne);
+            for speaker in Layout::SevenOneFour.speakers().iter().filter(|speaker| speaker.role != Role::Lfe) {
+                let mut settings = with(|s| s.layout = Layout::SevenOneFour);
                 settings.set_solo(speaker.role, true);
                 let speakers = upmix(noise, latency, &settings);
                 assert_eq!(level_outside_db(&speakers, speaker.channel), f64::NEG_INFINITY);

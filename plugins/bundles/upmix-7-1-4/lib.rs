@@ -1,0 +1,1 @@
+basilar_kit::export!(basilar_upmix::Upmix714);

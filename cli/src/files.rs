@@ -2,14 +2,16 @@
 //! that fails leaves nothing behind.
 
 use std::collections::HashSet;
-use std::fmt;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, ensure};
-use basilar_audio::{Existing, PendingFile, Reader};
+use basilar_audio::{Existing, PendingFile};
+
+use crate::input::PIPE;
+pub(crate) use crate::input::open_audio;
 
 /// Far more than any preset or noise profile holds.
 const MAX_SMALL_FILE_BYTES: u64 = 16 << 20;
@@ -21,27 +23,6 @@ struct Made {
     /// Each comes before its parent.
     folders: Vec<PathBuf>,
     files: Vec<Identity>,
-}
-
-/// The context of an error that names the audio file it arose in.
-#[derive(Debug)]
-pub(crate) struct CannotRead(PathBuf);
-
-impl CannotRead {
-    pub(crate) fn new(path: &Path) -> Self {
-        Self(path.to_owned())
-    }
-}
-
-impl fmt::Display for CannotRead {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "cannot read {}", self.0.display())
-    }
-}
-
-/// Opens an audio file. An error names it.
-pub(crate) fn open_audio(path: &Path) -> Result<Reader> {
-    Reader::open(path).with_context(|| CannotRead::new(path))
 }
 
 /// Reads a preset or a profile, and refuses at once something huge that was named by mistake.
@@ -85,13 +66,20 @@ pub(crate) struct Guard {
 
 impl Guard {
     pub(crate) fn new<P: AsRef<Path>>(inputs: impl IntoIterator<Item = P>, force: bool) -> Self {
-        let inputs = inputs.into_iter().filter_map(|input| identity(input.as_ref())).collect();
+        let inputs = inputs.into_iter().filter_map(|input| identity(behind_dash(input.as_ref()))).collect();
         Self { inputs, existing: if force { Existing::Replace } else { Existing::Keep } }
     }
 
     /// Adds a file that the command reads.
     pub(crate) fn protect(&mut self, input: &Path) {
         self.inputs.extend(identity(input));
+    }
+
+    /// Refuses a standard output that the shell has led into an input.
+    pub(crate) fn check_standard_output(&self) -> Result<()> {
+        let output = Some(Path::new("/dev/stdout")).filter(|output| output.is_file()).and_then(identity);
+        ensure!(output.is_none_or(|output| !self.inputs.contains(&output)), "standard output leads into an input");
+        Ok(())
     }
 
     /// Refuses a path that may not be written. Ask before the work, so that the user need not wait for the answer.
@@ -127,6 +115,11 @@ impl Guard {
         ensure!(is_free || self.existing == Existing::Replace, "{name} exists: add --force to replace it");
         Ok(())
     }
+}
+
+/// The shell may have led a file into standard input.
+fn behind_dash(input: &Path) -> &Path {
+    if input == PIPE { Path::new("/dev/stdin") } else { input }
 }
 
 fn made() -> MutexGuard<'static, Made> {

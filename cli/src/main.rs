@@ -3,6 +3,7 @@
 mod commands;
 mod console;
 mod files;
+mod input;
 mod interrupt;
 mod manual;
 mod render;

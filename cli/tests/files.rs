@@ -40,7 +40,7 @@ fn a_render_equals_the_library_s_at_any_length_and_latency() {
 fn the_output_keeps_the_sample_format_and_the_time_stamp_unless_told_otherwise() {
     let sandbox = Sandbox::new();
     let mut clip = Clip::new(RATE_HZ, signal::band(RATE_HZ, 0.3, 2));
-    (clip.spec.sample_format, clip.spec.broadcast) = (SampleFormat::Int(24), Some(Broadcast::at(123_456_789)));
+    (clip.spec.sample_format, clip.spec.metadata.broadcast) = (SampleFormat::Int(24), Some(Broadcast::at(123_456_789)));
     clip.write(sandbox.path("in.wav")).unwrap();
     for (arguments, output, magic, format) in [
         ("in.wav -o a.WAV", "a.WAV", b"RIFF", SampleFormat::Int(24)),
@@ -80,7 +80,6 @@ fn an_impossible_request_is_refused_with_the_cause_and_leaves_nothing() {
         ("slow.wav -o out.wav", "slow.wav: a sample rate of 4000 Hz"),
         ("wide.wav slow.wav -o new/out", "9 channels"),
         ("a.wav -o out.mp3", ".wav or .flac"),
-        ("a.wav -o -", "not a pipe"),
         ("a.wav -o missing/out.wav", "cannot write missing/out.wav"),
         ("a.wav -o out.flac --bits float", "FLAC holds integers"),
         ("a.wav -o out.wav --format flac", "disagree"),

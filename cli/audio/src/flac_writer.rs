@@ -3,15 +3,13 @@ use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write};
 use std::sync::{Arc, OnceLock};
 
 use flac_codec::encode::{FlacChannelWriter, Options};
+use flac_codec::metadata::{self, PictureType};
 
+use crate::metadata::{MASK_TAG, TIME_STAMP_TAG};
 use crate::quantizer::Quantizer;
 use crate::writer::Sink;
-use crate::{Error, Speakers, Spec};
+use crate::{Error, Picture, Speakers, Spec};
 
-/// The comment that RFC 9639 defines for a channel mask.
-pub(crate) const MASK_TAG: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
-/// The comment in which ffmpeg and others keep a Broadcast WAV's time stamp.
-pub(crate) const TIME_STAMP_TAG: &str = "TIME_REFERENCE";
 /// The encoder puts its seek table here at the end. This holds a point every ten seconds for two and a half hours.
 const PADDING_BYTES: u32 = 16_384;
 
@@ -30,8 +28,14 @@ impl FlacWriter {
         if channels > 2 || spec.speakers != Speakers::usual_for(spec.channels) {
             options = options.tag(MASK_TAG, format!("0x{:04X}", spec.speakers.0));
         }
-        if let Some(time_stamp) = spec.broadcast.as_ref().and_then(|broadcast| broadcast.time_stamp()) {
+        if let Some(time_stamp) = spec.metadata.broadcast.as_ref().and_then(|broadcast| broadcast.time_stamp()) {
             options = options.tag(TIME_STAMP_TAG, time_stamp);
+        }
+        for (key, value) in &spec.metadata.tags {
+            options = options.tag(key, value);
+        }
+        for picture in &spec.metadata.pictures {
+            options = options.picture(picture_block(picture));
         }
         let (failure, bits) = (Arc::default(), spec.sample_format.bits());
         let output = BufWriter::with_capacity(1 << 16, WatchedFile { file, failure: Arc::clone(&failure) });
@@ -49,6 +53,38 @@ impl Sink for FlacWriter {
         self.encoder.finalize()?;
         self.failure.get().map_or(Ok(()), |&kind| Err(Error::Io(kind.into())))
     }
+}
+
+fn picture_block(picture: &Picture) -> metadata::Picture {
+    use PictureType::*;
+    // FLAC allows one of each of the two kinds of icon, so those become pictures of no kind.
+    const KINDS: [PictureType; 21] = [
+        Other,
+        Other,
+        Other,
+        FrontCover,
+        BackCover,
+        LinerNotes,
+        MediaLabel,
+        LeadArtist,
+        Artist,
+        Conductor,
+        Band,
+        Composer,
+        Lyricist,
+        RecordingLocation,
+        DuringRecording,
+        DuringPerformance,
+        ScreenCapture,
+        Fish,
+        Illustration,
+        BandLogo,
+        PublisherLogo,
+    ];
+    let Picture { kind, media_type, description, data } = picture.clone();
+    let (width, height, color_depth) = picture.dimensions().unwrap_or_default();
+    let picture_type = KINDS.get(usize::from(kind)).copied().unwrap_or(Other);
+    metadata::Picture { picture_type, media_type, description, width, height, color_depth, colors_used: None, data }
 }
 
 /// A file that remembers a failed write. The encoder owns its buffer and only drops it, which would hide one.

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use shared_dsp::speakers::{self, Layout, Speaker};
 
-use crate::{Broadcast, Error};
+use crate::{Error, Metadata};
 
 /// How one sample is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,8 +123,8 @@ pub struct Spec {
     pub sample_format: SampleFormat,
     /// Where the channels belong.
     pub speakers: Speakers,
-    /// The time stamp, and the rest of a Broadcast WAV's description.
-    pub broadcast: Option<Broadcast>,
+    /// Tags, pictures and the like.
+    pub metadata: Metadata,
 }
 
 impl Spec {
@@ -135,7 +135,7 @@ impl Spec {
     /// Float samples for the usual loudspeakers.
     pub fn new(sample_rate_hz: u32, channels: usize) -> Self {
         let speakers = Speakers::usual_for(channels);
-        Self { sample_rate_hz, channels, sample_format: SampleFormat::Float32, speakers, broadcast: None }
+        Self { sample_rate_hz, channels, sample_format: SampleFormat::Float32, speakers, metadata: Metadata::default() }
     }
 
     pub(crate) fn frame_bytes(&self) -> usize {

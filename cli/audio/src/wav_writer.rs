@@ -2,6 +2,8 @@ use std::fs::File;
 use std::io::{self, Seek, Write};
 
 use crate::bulk::BulkFile;
+use crate::chunks::wav_chunk;
+use crate::metadata::riff;
 use crate::plain::wav::{TAG_EXTENSIBLE, TAG_FLOAT, TAG_INT};
 use crate::quantizer::Quantizer;
 use crate::writer::Sink;
@@ -9,65 +11,125 @@ use crate::{Error, SampleFormat, Speakers, Spec, pcm};
 
 /// What follows the tag in the GUID of an extensible format.
 const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
+/// In place of a size that is too large, or not yet known.
+const NO_SIZE: &[u8] = &[0xFF; 4];
 
 pub(crate) struct WavWriter {
     file: BulkFile,
-    spec: Spec,
-    quantizer: Option<Quantizer>,
+    packer: Packer,
+    framing: Framing,
     frames: u64,
 }
 
 impl WavWriter {
     pub(crate) fn new(file: File, spec: &Spec) -> io::Result<Self> {
-        let (mut file, header) = (BulkFile::new(file), header(spec, 0));
+        let (mut file, framing) = (BulkFile::new(file), Framing::new(spec));
+        let header = framing.header(0);
         file.append(header.len(), |bytes| bytes.copy_from_slice(&header))?;
-        let quantizer = match spec.sample_format {
-            SampleFormat::Int(bits) => Some(Quantizer::new(bits, spec.channels)),
-            _ => None,
-        };
-        Ok(Self { file, spec: spec.clone(), quantizer, frames: 0 })
+        Ok(Self { file, packer: Packer::new(spec), framing, frames: 0 })
     }
 }
 
 impl Sink for WavWriter {
     fn write(&mut self, block: &[&[f32]]) -> Result<(), Error> {
         self.frames += block[0].len() as u64;
-        let format = self.spec.sample_format;
-        Ok(self.file.append(block[0].len() * self.spec.frame_bytes(), |bytes| match &mut self.quantizer {
-            Some(quantizer) => pcm::pack_ints(&quantizer.quantize(block), format, bytes),
-            None => pcm::pack_floats(block, format, bytes),
-        })?)
+        Ok(self.file.append(block[0].len() * self.framing.frame_bytes, |bytes| self.packer.pack(block, bytes))?)
     }
 
     fn finish(mut self: Box<Self>) -> Result<(), Error> {
-        let padding = self.frames * self.spec.frame_bytes() as u64 % 2;
-        self.file.append(padding as usize, |bytes| bytes.fill(0))?;
+        let padding = self.frames * self.framing.frame_bytes as u64 % 2;
+        let tail = [&[0][..padding as usize], &self.framing.trailing].concat();
+        self.file.append(tail.len(), |bytes| bytes.copy_from_slice(&tail))?;
         let mut file = self.file.finish()?;
         file.rewind()?;
-        Ok(file.write_all(&header(&self.spec, self.frames))?)
+        Ok(file.write_all(&self.framing.header(self.frames))?)
     }
 }
 
-/// Everything before the samples. Its size is the same for any length: a JUNK chunk holds the place of RF64's sizes.
-fn header(spec: &Spec, frames: u64) -> Vec<u8> {
-    let short = |size: u64| u32::try_from(size).unwrap_or(u32::MAX).to_le_bytes();
-    let mut chunks = chunk(b"fmt ", &format(spec));
-    if !matches!(spec.sample_format, SampleFormat::Int(_)) {
-        chunks.extend(chunk(b"fact", &short(frames)));
+/// WAV for a pipe: the header gives no length, so the audio runs to the end and every chunk comes before it.
+pub(crate) struct WavStream<W> {
+    stream: W,
+    packer: Packer,
+    frame_bytes: usize,
+    bytes: Vec<u8>,
+}
+
+impl<W: Write> WavStream<W> {
+    pub(crate) fn new(mut stream: W, spec: &Spec) -> io::Result<Self> {
+        let Framing { format, leading, trailing, frame_bytes, .. } = Framing::new(spec);
+        stream.write_all(&[b"RIFF", NO_SIZE, b"WAVE", &format, &leading, &trailing, b"data", NO_SIZE].concat())?;
+        Ok(Self { stream, packer: Packer::new(spec), frame_bytes, bytes: Vec::new() })
     }
-    if let Some(broadcast) = &spec.broadcast {
-        chunks.extend(chunk(b"bext", &broadcast.0));
+}
+
+impl<W: Write + Send> Sink for WavStream<W> {
+    fn write(&mut self, block: &[&[f32]]) -> Result<(), Error> {
+        self.bytes.resize(block[0].len() * self.frame_bytes, 0);
+        self.packer.pack(block, &mut self.bytes);
+        self.stream.write_all(&self.bytes)?;
+        Ok(self.stream.flush()?)
     }
 
-    let audio_bytes = frames * spec.frame_bytes() as u64;
-    let riff_bytes = (b"WAVE".len() + 36 + chunks.len() + 8) as u64 + audio_bytes.next_multiple_of(2);
-    if riff_bytes < u32::MAX.into() {
-        let junk = chunk(b"JUNK", &[0; 28]);
-        [b"RIFF", &short(riff_bytes)[..], b"WAVE", &junk, &chunks, b"data", &short(audio_bytes)].concat()
-    } else {
-        let sizes = [riff_bytes, audio_bytes, frames].map(u64::to_le_bytes);
-        let ds64 = chunk(b"ds64", &[sizes.as_flattened(), &[0; 4]].concat());
-        [b"RF64", &[0xFF; 4][..], b"WAVE", &ds64, &chunks, b"data", &[0xFF; 4]].concat()
+    fn finish(mut self: Box<Self>) -> Result<(), Error> {
+        Ok(self.stream.flush()?)
+    }
+}
+
+struct Packer {
+    format: SampleFormat,
+    quantizer: Option<Quantizer>,
+}
+
+impl Packer {
+    fn new(spec: &Spec) -> Self {
+        let quantizer = match spec.sample_format {
+            SampleFormat::Int(bits) => Some(Quantizer::new(bits, spec.channels)),
+            _ => None,
+        };
+        Self { format: spec.sample_format, quantizer }
+    }
+
+    fn pack(&mut self, block: &[&[f32]], bytes: &mut [u8]) {
+        match &mut self.quantizer {
+            Some(quantizer) => pcm::pack_ints(&quantizer.quantize(block), self.format, bytes),
+            None => pcm::pack_floats(block, self.format, bytes),
+        }
+    }
+}
+
+/// The chunks around the samples.
+struct Framing {
+    format: Vec<u8>,
+    leading: Vec<u8>,
+    trailing: Vec<u8>,
+    frame_bytes: usize,
+    is_float: bool,
+}
+
+impl Framing {
+    fn new(spec: &Spec) -> Self {
+        let (leading, trailing) = riff::chunks_of(&spec.metadata);
+        let is_float = !matches!(spec.sample_format, SampleFormat::Int(_));
+        Self { format: wav_chunk(b"fmt ", &format(spec)), leading, trailing, frame_bytes: spec.frame_bytes(), is_float }
+    }
+
+    /// Everything before the samples. Its size is the same for any length: JUNK holds the place of RF64's sizes.
+    fn header(&self, frames: u64) -> Vec<u8> {
+        let short = |size: u64| u32::try_from(size).unwrap_or(u32::MAX).to_le_bytes();
+        let length = if self.is_float { wav_chunk(b"fact", &short(frames)) } else { Vec::new() };
+        let chunks = [&self.format[..], &length, &self.leading].concat();
+
+        let audio_bytes = frames * self.frame_bytes as u64;
+        let other_bytes = b"WAVE".len() + 36 + chunks.len() + 8 + self.trailing.len();
+        let riff_bytes = other_bytes as u64 + audio_bytes.next_multiple_of(2);
+        if riff_bytes < u32::MAX.into() {
+            let junk = wav_chunk(b"JUNK", &[0; 28]);
+            [b"RIFF", &short(riff_bytes)[..], b"WAVE", &junk, &chunks, b"data", &short(audio_bytes)].concat()
+        } else {
+            let sizes = [riff_bytes, audio_bytes, frames].map(u64::to_le_bytes);
+            let ds64 = wav_chunk(b"ds64", &[sizes.as_flattened(), &[0; 4]].concat());
+            [b"RF64", NO_SIZE, b"WAVE", &ds64, &chunks, b"data", NO_SIZE].concat()
+        }
     }
 }
 
@@ -90,10 +152,6 @@ fn format(spec: &Spec) -> Vec<u8> {
     body
 }
 
-fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [id, &(body.len() as u32).to_le_bytes()[..], body, &[0][..body.len() % 2]].concat()
-}
-
 /// Windows would write out the gigabytes that other systems leave as a hole.
 #[cfg(all(test, unix))]
 mod tests {
@@ -102,10 +160,10 @@ mod tests {
 
     #[test]
     fn the_header_turns_to_rf64_past_4_gib() {
-        let spec = Spec::new(96_000, 8);
+        let framing = Framing::new(&Spec::new(96_000, 8));
         for (frames, magic) in [((1 << 27) - 8, b"RIFF"), (1 << 27, b"RF64"), (1 << 28, b"RF64")] {
-            let header = header(&spec, frames);
-            assert!(header.starts_with(magic) && header.len() == super::header(&spec, 0).len());
+            let header = framing.header(frames);
+            assert!(header.starts_with(magic) && header.len() == framing.header(0).len());
             let mut file = tempfile::NamedTempFile::new().unwrap();
             file.write_all(&header).unwrap();
             file.as_file().set_len(header.len() as u64 + 32 * frames).unwrap();

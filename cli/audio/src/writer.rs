@@ -1,7 +1,8 @@
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::flac_writer::FlacWriter;
-use crate::wav_writer::WavWriter;
+use crate::wav_writer::{WavStream, WavWriter};
 use crate::{Container, Error, PendingFile, Spec, pcm};
 
 /// One kind of file that we write.
@@ -31,6 +32,12 @@ impl Writer {
             Container::Flac => Box::new(FlacWriter::new(file, &writer.spec)?),
         };
         Ok(Self { sink: Some(sink), pending: Some(pending), ..writer })
+    }
+
+    /// As [`create`](Self::create), for WAV that goes to a stream that cannot go back, such as a pipe.
+    pub fn to_stream(stream: impl Write + Send + 'static, name: &Path, spec: &Spec) -> Result<Self, Error> {
+        let writer = Self::measuring(name, Container::Wav, spec);
+        Ok(Self { sink: Some(Box::new(WavStream::new(stream, &writer.spec)?)), ..writer })
     }
 
     /// As [`create`](Self::create), but only the [`peak`](Self::peak) is kept.

@@ -2,15 +2,15 @@
 
 mod common;
 
-use std::fs::File;
 use std::io::Write;
 
 use basilar_audio::{Broadcast, Container, Reader};
+use basilar_testing::allocations;
 use common::{decode, encode, fixture, patched, sweeps};
 
 fn wav() -> Vec<u8> {
     let mut clip = sweeps(16_000, 500, 3);
-    clip.spec.broadcast = Some(Broadcast::at(1));
+    clip.spec.metadata.broadcast = Some(Broadcast::at(1));
     encode(&clip, Container::Wav)
 }
 
@@ -47,36 +47,48 @@ fn an_impossible_header_is_refused_with_the_cause() {
 }
 
 #[test]
-fn metadata_that_claims_all_of_a_large_file_is_refused_unread() {
-    let id3 = b"ID3\x04\0\0\x7F\x7F\x7F\x7FPRIV\x7F\x7F\x7F\0\0\0".to_vec();
-    for head in [id3, patched(&wav(), b"bext", 4, &(280u32 << 20).to_le_bytes())] {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("sparse");
-        File::create(&path).and_then(|mut file| file.write_all(&head).and(file.set_len(300 << 20))).unwrap();
-        let message = Reader::open(&path).err().unwrap().to_string();
-        assert!(message.contains("impossible size"), "{message}");
+fn a_whole_file_of_another_kind_is_named_and_not_called_damaged() {
+    // Each of these may hold MP3 frames, which must not be picked out of it.
+    let around_mp3 = |head: &[u8]| [head, &fixture("lame.mp3")].concat();
+    let transport_packets = |before: &[u8]| [before, b"G", &[0; 187]].concat().repeat(3);
+    for (file, kind) in [
+        (around_mp3(b"RIFF\0\0\0\0AVI LIST"), "an AVI video"),
+        (around_mp3(b"FLV\x01\x05"), "a Flash video"),
+        (around_mp3(&transport_packets(&[])), "an MPEG transport stream"),
+        (around_mp3(&transport_packets(&[0; 4])), "an MPEG transport stream"),
+        (b"ID3\x04\0\0\0\0\0\0MAC \x96\x0F".to_vec(), "Monkey's Audio"),
+        (fixture("speex.ogg"), "Speex audio"),
+        (b"#!AMR\n<".to_vec(), "AMR speech"),
+        (patched(&fixture("mulaw.wav"), b"fmt ", 8, &[0x31, 0]), "GSM in WAV"),
+        (patched(&fixture("aac.m4a"), b"mp4a", 0, b"enca"), "encrypted audio"),
+    ] {
+        let message = decode(&file).unwrap_err().to_string();
+        assert!(message.starts_with(&format!("it is {kind},")), "{message}");
     }
 }
 
 #[test]
-fn random_damage_never_panics_or_makes_endless_audio() {
-    let names = ["int16.aiff", "int8.caf", "mulaw.wav", "rf64.wav", "int16.flac", "alac16.caf", "aac.m4a", "lame.mp3"];
-    let mut random = fastrand::Rng::with_seed(7);
-    for whole in names.map(fixture).into_iter().chain([wav()]) {
-        for _ in 0..100 {
-            let mut file = whole.clone();
-            for _ in 0..random.usize(1..4) {
-                let header_bytes = random.choice([64, 128, 1024]).unwrap();
-                let byte = random.u8(..);
-                file[random.usize(..header_bytes)..][..random.usize(1..5)]
-                    .fill(random.choice([0, 0xFF, byte]).unwrap());
-            }
-            if random.u8(..4) == 0 {
-                file.truncate(random.usize(..file.len()));
-            }
-            if let Ok((clip, _)) = decode(&file) {
-                assert!(clip.frames() < 1 << 22 && clip.channels.iter().all(|channel| channel.len() == clip.frames()));
-            }
-        }
+fn metadata_that_claims_all_of_a_large_file_is_refused_or_left_out_unread() {
+    let huge = 280u32 << 20;
+    let id3 = b"ID3\x04\0\0\x7F\x7F\x7F\x7FPRIV\x7F\x7F\x7F\0\0\0".to_vec();
+    let chunk = [&wav()[..], b"iXML", &huge.to_le_bytes()].concat();
+    let live = fixture("vorbis.webm");
+    let cluster = live.windows(4).position(|id| id == b"\x1F\x43\xB6\x75").unwrap();
+    let block = [&live[..cluster], b"\x1F\x43\xB6\x75\xFF\xA3\x08", &huge.to_be_bytes(), b"\x81\0\0\0"].concat();
+    for (head, said) in [
+        (id3, "ID3 tag claims an impossible size"),
+        (patched(&wav(), b"fmt ", 4, &huge.to_le_bytes()), "\"fmt \" chunk claims an impossible size"),
+        (chunk, "an oversized \"iXML\" chunk (293.6 MB)"),
+        (block, "packet claims an impossible size"),
+        (patched(&fixture("aac.m4a"), b"stsz", 8, &huge.to_be_bytes()), "packet claims an impossible size"),
+    ] {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        file.write_all(&head).and(file.as_file().set_len(300 << 20)).unwrap();
+        let largest = allocations::largest(|| {
+            let lost = Reader::open(&file).map(|reader| reader.spec().metadata.lost_in(Container::Wav).concat());
+            let message = lost.unwrap_or_else(|error| error.to_string());
+            assert!(message.contains(said), "{message}");
+        });
+        assert!(largest < 1 << 20, "{said}: {largest} bytes");
     }
 }

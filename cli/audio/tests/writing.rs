@@ -69,7 +69,7 @@ fn loudspeakers_and_the_time_stamp_are_kept() {
         for container in [Wav, Flac] {
             let mut clip = sweeps(48_000, 100, channels);
             clip.spec.sample_format = Int(24);
-            (clip.spec.speakers, clip.spec.broadcast) = (speakers, Some(Broadcast::at(0x1_2345_6789)));
+            (clip.spec.speakers, clip.spec.metadata.broadcast) = (speakers, Some(Broadcast::at(0x1_2345_6789)));
             assert_eq!(decode(&encode(&clip, container)).unwrap().0.spec, clip.spec, "{container:?}");
         }
     }
@@ -78,10 +78,10 @@ fn loudspeakers_and_the_time_stamp_are_kept() {
 #[test]
 fn forgetting_the_loudness_touches_nothing_else_in_a_description() {
     let mut clip = sweeps(48_000, 100, 2);
-    clip.spec.broadcast = Some(Broadcast::at(7));
+    clip.spec.metadata.broadcast = Some(Broadcast::at(7));
     let version_2 = patched(&patched(&encode(&clip, Wav), b"bext", 8 + 346, &[2]), b"bext", 8, b"Scene 4");
     let (mut clip, _) = decode(&version_2).unwrap();
-    clip.spec.broadcast.as_mut().unwrap().forget_loudness();
+    clip.spec.metadata = clip.spec.metadata.of_processed(2, &clip.spec);
     assert_eq!(encode(&clip, Wav), patched(&version_2, b"bext", 8 + 412, &[0xFF, 0x7F].repeat(5)));
 }
 

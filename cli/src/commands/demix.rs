@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
 use shared_dsp::Effect;
 use shared_dsp::demix::{
@@ -117,7 +117,9 @@ fn demix(job: Job<'_, Settings>, mut settings: Settings, plan: &Plan) -> Result<
     ensure!(job.format().channels() != 1, "it is mono, and sources are told apart by how two channels differ");
     let mut detector = Detector::new(job.format())?;
     let frames = if plan.sources_to_find.is_some() { u64::MAX } else { job.format().samples_in(CHECK_SECONDS) as u64 };
-    job.scan(0..frames, |block| detector.listen(block))?;
+    if job.can_scan() || plan.sources_to_find.is_some() {
+        job.scan(0..frames, |block| detector.listen(block)).context("cannot look for the sources")?;
+    }
     match plan.sources_to_find {
         Some(most) => place_sources(&job, &detector.strongest(most), &mut settings)?,
         None => explain_limits(&job, detector.detection().diagnosis, &settings),

@@ -22,7 +22,8 @@ use super::output::{Output, Yield};
 use super::recording::{Input, Recording};
 use super::{controls, ignored, presets};
 use crate::console;
-use crate::files::{CannotRead, Guard};
+use crate::files::Guard;
+use crate::input::{CannotRead, NEEDS_TWO_PASSES, PIPE};
 
 /// The most that field recorders put in one file.
 const MAX_TRACKS: usize = 64;
@@ -87,6 +88,9 @@ impl<S: Settings> Render<S> {
         if self.options.quiet {
             console::hide_progress();
         }
+        let pipes = self.options.inputs.iter().filter(|input| *input == PIPE).count();
+        ensure!(pipes <= 1, "standard input can be only one of the inputs");
+        ensure!(pipes == 0 || !self.options.no_clip, "--no-clip {NEEDS_TWO_PASSES}");
         let choose = |path| Output::choose(path, &self.options, each_yields);
         let output = self.options.output.as_deref().map(choose).transpose()?;
         if let Some(target) = &self.options.save_preset {
@@ -138,7 +142,15 @@ impl<S: Settings> Pass<'_, S> {
     }
 
     pub(super) fn path_for(&self, input: &Input<'_>, label: &str) -> PathBuf {
-        self.output.path(input.path, label, self.container_for(input))
+        self.output.path(input.origin.path, label, self.container_for(input))
+    }
+
+    /// Refuses a result that may not be written.
+    pub(super) fn check(&self, path: &Path) -> Result<()> {
+        match self.output {
+            Output::Pipe => self.render.guard.check_standard_output(),
+            _ => self.render.guard.check(path),
+        }
     }
 
     fn run(&self) -> Result<()> {
@@ -167,13 +179,14 @@ impl<S: Settings> Pass<'_, S> {
     }
 
     fn attempt(&self, inputs: &[PathBuf]) -> Result<()> {
-        let recording = Recording::open(inputs)?;
+        let recording = Recording::open(inputs, self.render.options.track)?;
+        let first = recording.inputs[0].origin.name().display();
         let outcome = self.work_on(&recording);
         match inputs {
             // An error in reading names its file already.
             _ if outcome.as_ref().is_err_and(|error| error.is::<CannotRead>()) => outcome,
-            [input] => outcome.with_context(|| input.display().to_string()),
-            _ => outcome.with_context(|| format!("{} and the inputs after it", inputs[0].display())),
+            [_] => outcome.with_context(|| first.to_string()),
+            _ => outcome.with_context(|| format!("{first} and the inputs after it")),
         }
     }
 
@@ -182,7 +195,7 @@ impl<S: Settings> Pass<'_, S> {
         ensure!(channels <= most, "it has {channels} channels, which is more than this verb takes");
         let job = Job::new(self, recording, 0..channels.min(Format::MAX_CHANNELS))?;
         if self.each_yields == Yield::OneFile {
-            recording.inputs.iter().try_for_each(|input| self.render.guard.check(&self.path_for(input, "")))?;
+            recording.inputs.iter().try_for_each(|input| self.check(&self.path_for(input, "")))?;
         }
         (self.work)(job)
     }

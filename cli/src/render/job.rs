@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::slice;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
+use basilar_audio::Reader;
 use shared_dsp::settings::Settings;
 use shared_dsp::{Effect, Format, Latency};
 
@@ -37,7 +38,7 @@ impl<'a, S: Settings> Job<'a, S> {
 
     /// One input, or with `--gapless` all of them.
     pub(crate) fn inputs(&self) -> impl Iterator<Item = &'a Path> + use<'a, S> {
-        self.recording.inputs.iter().map(|input| input.path)
+        self.recording.inputs.iter().map(|input| input.origin.path)
     }
 
     pub(crate) fn format(&self) -> Format {
@@ -60,12 +61,17 @@ impl<'a, S: Settings> Job<'a, S> {
     }
 
     pub(crate) fn warn(&self, message: impl Display) {
-        console::warn(self.recording.inputs[0].path, message);
+        console::warn(self.recording.inputs[0].origin.name(), message);
     }
 
     /// Tells the user something, unless `--quiet` was given.
     pub(crate) fn note(&self, message: impl Display) {
-        self.pass.render.note(self.recording.inputs[0].path, message);
+        self.pass.render.note(self.recording.inputs[0].origin.name(), message);
+    }
+
+    /// Whether the input can be read ahead of the render, as a pipe cannot.
+    pub(crate) fn can_scan(&self) -> bool {
+        self.recording.can_scan()
     }
 
     /// Shows `visit` the input's samples in `frames`, block by block, ahead of the render. Returns where it stopped,
@@ -124,16 +130,33 @@ impl<'a, S: Settings> Job<'a, S> {
         };
         for input in &self.recording.inputs {
             let mut reader = self.recording.reader_of(input)?;
-            let progress = console::progress(input.path, reader.frames());
+            let progress = console::progress(input.origin.name(), reader.frames());
+            self.note_choices(input.origin.name(), &reader);
             results.begin(input, &reader)?;
-            while let Some(block) = reader.read(BLOCK_FRAMES).with_context(|| input.cannot_read())? {
+            while let Some(block) = reader.read(BLOCK_FRAMES).map_err(|error| input.origin.explain(error))? {
                 results.expect(block[0].len());
                 process(block, &mut results)?;
                 progress.inc(block[0].len() as u64);
             }
-            reader.flaws().iter().for_each(|flaw| console::warn(input.path, flaw));
+            reader.flaws().iter().for_each(|flaw| console::warn(input.origin.name(), flaw));
         }
         process(&vec![vec![0.0; latency]; self.recording.channels], &mut results)?;
         results.commit()
+    }
+
+    /// Tells what was taken from a movie, where the user may expect something else.
+    fn note_choices(&self, name: &Path, reader: &Reader) {
+        let (render, tracks) = (self.pass.render, reader.tracks());
+        if tracks.all.len() > 1 && render.options.track.is_none() {
+            let (number, track) = (tracks.chosen + 1, &tracks.all[tracks.chosen]);
+            let others = tracks.others().collect::<Vec<_>>().join(", ");
+            render.note(name, format_args!("taking audio track {number} ({track}); --track takes {others}"));
+        }
+        let seconds = reader.late_start_seconds();
+        if seconds > 0.0 {
+            let message =
+                format!("the sound starts {seconds:.3} s after the picture, so the output starts with silence");
+            render.note(name, message);
+        }
     }
 }

@@ -12,11 +12,11 @@ const WITHOUT_AUDIO: [&str; 2] = ["list_presets", "save_preset"];
 
 #[derive(clap::Args)]
 pub(super) struct Options {
-    /// WAV, AIFF, CAF, FLAC, MP3, Ogg Vorbis or M4A files
+    /// Audio or video files, or - for WAV on standard input
     #[arg(value_name = "IN", required_unless_present_any = WITHOUT_AUDIO, requires = "output")]
     pub(super) inputs: Vec<PathBuf>,
 
-    /// The .wav or .flac file to write, or the folder when there are several
+    /// The .wav or .flac file to write, the folder when there are several, or - for WAV on standard output
     #[arg(short, long, value_name = "OUT", required_unless_present_any = WITHOUT_AUDIO, requires = "inputs")]
     pub(super) output: Option<PathBuf>,
 
@@ -43,6 +43,10 @@ pub(super) struct Options {
     /// The kind of file to write into a folder [default: FLAC from FLAC, otherwise WAV]
     #[arg(long, ignore_case = true, value_parser = one_of(vec![("wav", Container::Wav), ("flac", Container::Flac)]))]
     pub(super) format: Option<Container>,
+
+    /// The audio track to take from a video, counted from 1 [default: the one that a player takes]
+    #[arg(long, value_name = "N")]
+    pub(super) track: Option<NonZeroUsize>,
 
     /// Treat the inputs as one recording, in the order given, so that an album has no clicks at its joints
     #[arg(long)]

@@ -1,6 +1,7 @@
 //! What `-o` names, and where each input's result therefore goes.
 
 use std::collections::HashMap;
+use std::io::{self, IsTerminal};
 use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -8,6 +9,7 @@ use basilar_audio::{Container, Reader};
 
 use super::options::Options;
 use crate::files;
+use crate::input::PIPE;
 
 /// How many files the work makes of each input.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,11 +22,23 @@ pub(super) enum Output<'a> {
     File(&'a Path, Container),
     /// With the container that `--format` asks for.
     Folder(&'a Path, Option<Container>),
+    Pipe,
 }
 
 impl<'a> Output<'a> {
     pub(super) fn choose(path: &'a Path, options: &Options, work: Yield) -> Result<Self> {
-        ensure!(path != "-", "the output must be a file or a folder, not a pipe");
+        if path == PIPE {
+            ensure!(
+                work == Yield::OneFile && options.inputs.len() == 1,
+                "several files will be written, so -o must name a folder"
+            );
+            ensure!(options.format != Some(Container::Flac), "standard output carries WAV, not FLAC");
+            ensure!(
+                !io::stdout().is_terminal(),
+                "standard output is a terminal: pipe it into a program, or name a file"
+            );
+            return Ok(Self::Pipe);
+        }
         let is_folder = path.is_dir() || path.to_string_lossy().ends_with(path::is_separator);
         let output = if is_folder {
             Self::Folder(path, options.format)
@@ -50,6 +64,7 @@ impl<'a> Output<'a> {
     pub(super) fn container(&self, input: Option<Container>, options: &Options) -> Container {
         match *self {
             Self::File(_, container) | Self::Folder(_, Some(container)) => container,
+            Self::Pipe => Container::Wav,
             Self::Folder(_, None) => {
                 let holds_bits = |own: &Container| options.bits.is_none_or(|bits| own.nearest_format(bits) == bits);
                 input.filter(holds_bits).unwrap_or(Container::Wav)
@@ -61,8 +76,10 @@ impl<'a> Output<'a> {
     pub(super) fn path(&self, input: &Path, label: &str, container: Container) -> PathBuf {
         match *self {
             Self::File(path, _) => path.to_owned(),
+            Self::Pipe => "standard output".into(),
             Self::Folder(folder, _) => {
-                let mut name = input.file_stem().unwrap_or_default().to_owned();
+                let mut name =
+                    if input == PIPE { "stdin".into() } else { input.file_stem().unwrap_or_default().to_owned() };
                 name.push(format!("{}{label}.{}", if label.is_empty() { "" } else { "-" }, container.suffix()));
                 folder.join(name)
             }
@@ -81,7 +98,7 @@ impl<'a> Output<'a> {
         }
         let mut claims = HashMap::new();
         for input in namesakes.into_values().filter(|inputs| inputs.len() > 1).flatten() {
-            let Ok(reader) = Reader::open(input) else { continue };
+            let Ok(reader) = Reader::open_track(input, options.track) else { continue };
             if let Some(other) = claims.insert(self.path(input, "", self.container(reader.container(), options)), input)
             {
                 bail!("{} and {} would get the same name in the output folder", other.display(), input.display());

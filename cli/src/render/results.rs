@@ -1,15 +1,17 @@
 //! The files that a recording becomes. An effect's output lags its input, and is cut here where the inputs met.
 
 use std::collections::VecDeque;
+use std::io;
 use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use basilar_audio::{Broadcast, Container, PendingFile, Reader, SampleFormat, Speakers, Spec, Writer};
+use basilar_audio::{Container, PendingFile, Reader, SampleFormat, Spec, Writer};
 use shared_dsp::settings::Settings;
 
 use super::batch::Pass;
 use super::level::{self, Level};
+use super::output::Output;
 use super::recording::{Input, Recording};
 use crate::files;
 
@@ -45,7 +47,7 @@ impl<'a, S: Settings> Results<'a, S> {
     pub(super) fn new(pass: &'a Pass<'a, S>, recording: &Recording<'_>, parts: &'a [Part]) -> Result<Self> {
         let of_input = |input| parts.iter().map(move |part| pass.path_for(input, &part.label));
         let paths: Vec<PathBuf> = recording.inputs.iter().flat_map(of_input).collect();
-        paths.iter().try_for_each(|path| pass.render.guard.check(path))?;
+        paths.iter().try_for_each(|path| pass.check(path))?;
         Ok(Self { pass, parts, paths, unfinished: VecDeque::new(), finished: Vec::new() })
     }
 
@@ -53,20 +55,27 @@ impl<'a, S: Settings> Results<'a, S> {
     pub(super) fn begin(&mut self, input: &Input<'_>, reader: &Reader) -> Result<()> {
         let (pass, container) = (self.pass, self.pass.container_for(input));
         let create = |part: &Part| {
-            let (path, spec) = (pass.path_for(input, &part.label), self.spec_for(part, reader.spec()));
-            if let Level::Measuring(_) = pass.level {
-                return Ok(Writer::measuring(&path, container, &spec));
-            }
-            pass.output.create_folder()?;
-            Writer::create(&path, container, &spec).with_context(|| files::cannot_write(&path))
+            let (path, spec) = (pass.path_for(input, &part.label), self.spec_for(part, reader.spec(), container));
+            let writer = match (pass.level, pass.output) {
+                (Level::Measuring(_), _) => Ok(Writer::measuring(&path, container, &spec)),
+                (_, Output::Pipe) => Writer::to_stream(io::stdout(), &path, &spec),
+                _ => pass.output.create_folder().map(|()| Writer::create(&path, container, &spec))?,
+            };
+            writer.with_context(|| files::cannot_write(&path))
         };
         let writers = self.parts.iter().map(create).collect::<Result<Vec<_>>>()?;
 
-        let written = writers[0].spec().sample_format;
-        let is_narrowed = container == Container::Flac && written != reader.spec().sample_format;
-        if let (SampleFormat::Int(bits), true, None) = (written, is_narrowed, pass.render.options.bits) {
+        let (name, written) = (input.origin.name(), writers[0].spec());
+        let is_narrowed = container == Container::Flac && written.sample_format != reader.spec().sample_format;
+        if let (SampleFormat::Int(bits), true, None) = (written.sample_format, is_narrowed, pass.render.options.bits) {
             let message = format!("FLAC cannot hold its sample format, so the output has {bits}-bit integers");
-            pass.render.note(input.path, message);
+            pass.render.note(name, message);
+        }
+        let lost = written.metadata.lost_in(container);
+        if !lost.is_empty() {
+            let is_flac_s_limit = lost.len() > written.metadata.lost_in(Container::Wav).len();
+            let advice = if is_flac_s_limit { "; a WAV file would keep more" } else { "" };
+            pass.render.note(name, format_args!("not kept in the output: {}{advice}", lost.join(", ")));
         }
         self.unfinished.push_back(Unfinished { writers, owed_frames: 0 });
         Ok(())
@@ -118,14 +127,14 @@ impl<'a, S: Settings> Results<'a, S> {
         Ok(())
     }
 
-    fn spec_for(&self, part: &Part, input: &Spec) -> Spec {
-        let mut spec = input.clone();
-        if part.channels.len() != spec.channels {
-            (spec.channels, spec.speakers) = (part.channels.len(), Speakers::usual_for(part.channels.len()));
+    fn spec_for(&self, part: &Part, input: &Spec, container: Container) -> Spec {
+        let mut spec = Spec::new(input.sample_rate_hz, part.channels.len());
+        if spec.channels == input.channels {
+            spec.speakers = input.speakers;
         }
         spec.speakers = part.speakers.unwrap_or(spec.speakers);
-        spec.sample_format = self.pass.render.options.bits.unwrap_or(spec.sample_format);
-        spec.broadcast.iter_mut().for_each(Broadcast::forget_loudness);
+        spec.sample_format = container.nearest_format(self.pass.render.options.bits.unwrap_or(input.sample_format));
+        spec.metadata = input.metadata.of_processed(input.channels, &spec);
         spec
     }
 }

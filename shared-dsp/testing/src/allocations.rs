@@ -5,6 +5,7 @@ use std::cell::Cell;
 
 thread_local! {
     static HEAP_CALLS: Cell<usize> = const { Cell::new(0) };
+    static LARGEST_BYTES: Cell<usize> = const { Cell::new(0) };
 }
 
 struct Counting;
@@ -20,6 +21,7 @@ fn note_call() {
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         note_call();
+        LARGEST_BYTES.set(LARGEST_BYTES.get().max(layout.size()));
         // SAFETY: the caller keeps the contract, which is the same for both allocators.
         unsafe { System.alloc(layout) }
     }
@@ -38,6 +40,13 @@ pub fn forbid<R>(work: impl FnOnce() -> R) -> R {
     let result = work();
     assert_eq!(HEAP_CALLS.get() - before, 0, "allocations or frees on the audio thread");
     result
+}
+
+/// Runs `work`, and returns the size of its largest allocation on this thread.
+pub fn largest(work: impl FnOnce()) -> usize {
+    LARGEST_BYTES.set(0);
+    work();
+    LARGEST_BYTES.get()
 }
 
 #[test]

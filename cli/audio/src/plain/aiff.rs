@@ -2,43 +2,63 @@
 
 use std::fs::File;
 
-use super::{Audio, Header, Storage, format_field, layout, required, sample_format};
+use super::{Audio, Found, Header, format_field, required};
 use crate::chunks::{ChunkedFile, Style, field, read_at};
+use crate::layout::Layout;
+use crate::metadata::{Metadata, text_of};
+use crate::reader::Description;
+use crate::storage::{Endian, Storage};
 use crate::{Error, Spec};
 
-pub(super) fn read_header(raw: &File) -> Result<Option<Header>, Error> {
+const TEXT_CHUNKS: [(&[u8; 4], &str); 4] =
+    [(b"NAME", "TITLE"), (b"AUTH", "ARTIST"), (b"(c) ", "COPYRIGHT"), (b"ANNO", "COMMENT")];
+
+pub(super) fn read_header(raw: &File) -> Result<Found, Error> {
     let file = ChunkedFile::new(raw, Style::Aiff)?;
-    let (mut format, mut channel_layout, mut audio) = (None, Vec::new(), None);
+    let (mut format, mut layout, mut audio, mut metadata) = (None, Layout::Unstated, None, Metadata::default());
+    let mut texts = Vec::new();
     file.walk(12, |chunk| {
         match &chunk.id {
             b"COMM" if format.is_none() => format = Some(file.body(*chunk)?),
-            b"CHAN" => channel_layout = file.body(*chunk)?,
+            b"CHAN" => layout = Layout::of_core_audio(&file.body(*chunk)?),
             b"SSND" => {
                 let offset = field(&read_at(raw, chunk.start, 4)?, 0).map_or(0, u32::from_be_bytes);
                 audio = Some(Audio::locate(&file, chunk, 8 + u64::from(offset))?);
             }
-            _ => {}
+            b"ID3 " | b"id3 " | b"iXML" | b"_PMX" => {
+                file.body_for(*chunk, &mut metadata)?.into_iter().for_each(|body| metadata.add_chunk(chunk.id, body));
+            }
+            // With a count of none.
+            b"MARK" | b"COMT" if chunk.size <= 2 => {}
+            b"MARK" => metadata.leave_out("markers"),
+            b"COMT" => metadata.leave_out("comments"),
+            b"INST" => metadata.leave_out("loops"),
+            b"COMM" | b"FVER" | b"FLLR" | b"PEAK" | b"LGWV" => {}
+            id => match TEXT_CHUNKS.iter().find(|text| text.0 == id) {
+                Some((_, key)) => {
+                    texts.extend(file.body_for(*chunk, &mut metadata)?.map(|body| (*key, text_of(&body))))
+                }
+                None => metadata.leave_out(format!("the {}", chunk.name())),
+            },
         }
         Ok(())
     })?;
+    metadata.add_missing_tags(texts);
 
     let format = required(format, "format")?;
     let short = |offset| format_field(&format, offset).map(u16::from_be_bytes);
     let rate_hz = extended_float(short(8)?, format_field(&format, 10).map(u64::from_be_bytes)?);
-    let mut spec = Spec::plausible(rate_hz.round() as u32, short(0)?.into())?;
-    let audio = required(audio, "audio")?;
-    let (is_float, bits, storage) = match field(&format, 18).as_ref().unwrap_or(b"NONE") {
-        b"NONE" | b"twos" | b"in24" | b"in32" => (false, short(6)?, Storage::BigEndian),
-        b"sowt" => (false, short(6)?, Storage::LittleEndian),
-        b"fl32" | b"FL32" => (true, 32, Storage::BigEndian),
-        b"fl64" | b"FL64" => (true, 64, Storage::BigEndian),
-        _ => return Ok(None),
-    };
-    let frame_bytes = usize::from(bits.div_ceil(8)) * spec.channels;
-    spec.sample_format = sample_format(is_float, bits.into(), frame_bytes, spec.channels)?;
-    let places;
-    (spec.speakers, places) = layout::arrange(&channel_layout, spec.channels);
-    Ok(Some(Header { spec, audio, storage, places }))
+    let spec = Spec { metadata, ..Spec::plausible(rate_hz.round() as u32, short(0)?.into())? };
+    let mut audio = required(audio, "audio")?;
+    let codec = field(&format, 18).unwrap_or(*b"NONE");
+    let storage = Storage::of_apple(&codec, short(6)?.into(), Endian::Big)?
+        .ok_or_else(|| Error::Foreign(format!("AIFF-C with the codec \"{}\"", codec.escape_ascii())))?;
+    // Some writers count the byte that pads the chunk.
+    let frames = format_field(&format, 2).map(u32::from_be_bytes)?;
+    if audio.bytes == u64::from(frames) * (spec.channels * storage.sample_bytes()) as u64 + 1 {
+        audio.bytes -= 1;
+    }
+    Ok(Found::Plain(Header { description: Description::new(spec, layout), storage, audio }))
 }
 
 /// The value of a positive 80-bit float.

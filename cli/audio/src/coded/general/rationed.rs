@@ -1,31 +1,31 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use symphonia::core::io::MediaSource;
 
-use super::mp4;
+use crate::metadata::MAX_METADATA_BYTES;
 
-/// Room for large cover art, or for the index of a day-long M4A.
-const RATION_BYTES: usize = 48 << 20;
+/// With room for the audio that is read along with the tags.
+const RATION_BYTES: u64 = MAX_METADATA_BYTES + (2 << 20);
 
 /// A file that gives only so much until its [`Ration`] is renewed. Symphonia loads as much as a size field asks for,
 /// so a damaged one could pull the whole of a large file into memory.
 pub(super) struct RationedFile {
     file: File,
-    uncut_bytes: u64,
+    bytes: u64,
     ration: Ration,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Ration(Arc<AtomicUsize>);
+pub(super) struct Ration(Arc<AtomicU64>);
 
 impl Ration {
     pub(super) fn for_file(mut file: File) -> io::Result<(Self, RationedFile)> {
-        let (ration, uncut_bytes) = (Self::default(), mp4::uncut_bytes(&file)?);
+        let (ration, bytes) = (Self::default(), file.metadata()?.len());
         file.rewind()?;
-        Ok((ration.clone(), RationedFile { file, uncut_bytes, ration }))
+        Ok((ration.clone(), RationedFile { file, bytes, ration }))
     }
 
     pub(super) fn renew(&self) {
@@ -43,17 +43,14 @@ impl Read for RationedFile {
             return Err(io::ErrorKind::InvalidData.into());
         }
         let count = self.file.read(buffer)?;
-        self.ration.0.fetch_add(count, Ordering::Relaxed);
+        self.ration.0.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
     }
 }
 
 impl Seek for RationedFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        match to {
-            SeekFrom::End(offset) => self.file.seek(SeekFrom::Start(self.uncut_bytes.saturating_add_signed(offset))),
-            _ => self.file.seek(to),
-        }
+        self.file.seek(to)
     }
 }
 
@@ -63,6 +60,6 @@ impl MediaSource for RationedFile {
     }
 
     fn byte_len(&self) -> Option<u64> {
-        Some(self.uncut_bytes)
+        Some(self.bytes)
     }
 }

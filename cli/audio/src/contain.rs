@@ -10,7 +10,7 @@ thread_local! {
 
 /// Runs a decoder, and turns its panic into an error. A few damaged files trip Symphonia's assertions, and one such
 /// file must not take a whole batch down.
-pub(super) fn contain<T>(decode: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+pub(crate) fn contain<T>(decode: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     static QUIET_HOOK: Once = Once::new();
     QUIET_HOOK.call_once(|| {
         let report = panic::take_hook();
@@ -20,8 +20,8 @@ pub(super) fn contain<T>(decode: impl FnOnce() -> Result<T, Error>) -> Result<T,
             }
         }));
     });
-    IS_CONTAINING.set(true);
+    let was_containing = IS_CONTAINING.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
-    IS_CONTAINING.set(false);
+    IS_CONTAINING.set(was_containing);
     outcome.unwrap_or_else(|_| Err(Error::Damaged("the decoder could not make sense of it".into())))
 }

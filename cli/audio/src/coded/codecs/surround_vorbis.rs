@@ -59,7 +59,6 @@ impl AudioDecoder for SurroundVorbis {
         for (plane, &channel) in self.audio.iter_planes_mut().zip(self.order) {
             plane.copy_from_slice(&decoded[channel]);
         }
-        self.audio.trim(packet.trim_start.get() as usize, packet.trim_end.get() as usize);
         Ok(self.last_decoded())
     }
 

@@ -1,5 +1,6 @@
 use crate::chunks::field;
 
+const DESCRIPTION_BYTES: usize = 256;
 const TIME_STAMP_OFFSET: usize = 338;
 const VERSION_OFFSET: usize = 346;
 const LOUDNESS_OFFSET: usize = 412;
@@ -22,8 +23,24 @@ impl Broadcast {
         field(&self.0, TIME_STAMP_OFFSET).map(u64::from_le_bytes)
     }
 
+    /// Whether it says more than the time stamp: who recorded what, on which day, or through what.
+    pub(super) fn has_description(&self) -> bool {
+        let mut texts = self.0.iter().take(TIME_STAMP_OFFSET).chain(self.0.iter().skip(SHORTEST_BYTES));
+        texts.any(|&byte| byte != 0)
+    }
+
+    /// Takes out the lines such as `sTRK1=Boom`, in which recorders name their tracks.
+    pub(super) fn forget_tracks(&mut self) {
+        let Some(description) = self.0.get_mut(..DESCRIPTION_BYTES) else { return };
+        let names_track = |line: &[u8]| matches!(line, [_, b'T', b'R', b'K', b'0'..=b'9', ..]);
+        let lines = description.split_inclusive(|&byte| byte == b'\n').filter(|line| !names_track(line));
+        let mut kept: Vec<u8> = lines.flatten().copied().collect();
+        kept.resize(DESCRIPTION_BYTES, 0);
+        description.copy_from_slice(&kept);
+    }
+
     /// Marks the five loudness figures of version 2 as unmeasured, for audio that has changed.
-    pub fn forget_loudness(&mut self) {
+    pub(super) fn forget_loudness(&mut self) {
         if field(&self.0, VERSION_OFFSET).map(u16::from_le_bytes) >= Some(2)
             && let Some(figures) = self.0.get_mut(LOUDNESS_OFFSET..LOUDNESS_OFFSET + 10)
         {

@@ -35,6 +35,12 @@ pub enum Error {
     /// The file is sound, but of a kind that another program must convert first.
     #[error("it is {0}, which Basilar does not read")]
     Foreign(String),
+    /// FLAC was asked to hold more channels than it can.
+    #[error("FLAC holds up to 8 channels, not {channels}: write a WAV file")]
+    TooWideForFlac {
+        /// How many there are.
+        channels: usize,
+    },
     /// The audio cannot be written in the way asked.
     #[error("{0} is not supported")]
     Unsupported(String),

@@ -12,6 +12,7 @@ use crate::{Error, Picture, Speakers, Spec};
 
 /// The encoder puts its seek table here at the end. This holds a point every ten seconds for two and a half hours.
 const PADDING_BYTES: u32 = 16_384;
+const MAX_CHANNELS: u8 = 8;
 
 pub(crate) struct FlacWriter {
     encoder: FlacChannelWriter<BufWriter<WatchedFile>>,
@@ -21,7 +22,8 @@ pub(crate) struct FlacWriter {
 
 impl FlacWriter {
     pub(crate) fn new(file: File, spec: &Spec) -> Result<Self, Error> {
-        let channels = u8::try_from(spec.channels).unwrap_or(u8::MAX);
+        let channels = u8::try_from(spec.channels).ok().filter(|&channels| channels <= MAX_CHANNELS);
+        let channels = channels.ok_or(Error::TooWideForFlac { channels: spec.channels })?;
         let mut options = Options::default().fast_channel_correlation(true);
         options = options.padding(PADDING_BYTES).expect("a block may hold up to 16 MB");
         // Always stated for surround, since readers differ on whether FLAC's usual surrounds are at the side or back.

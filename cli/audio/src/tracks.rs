@@ -44,6 +44,11 @@ impl Tracks {
         others.map(|(index, track)| format!("{} ({track})", index + 1))
     }
 
+    /// Which track is being read, with its number, if there are others.
+    pub fn choice(&self) -> Option<String> {
+        (self.all.len() > 1).then(|| format!("audio track {} ({})", self.chosen + 1, self.all[self.chosen]))
+    }
+
     /// Adds the way to the other tracks to the reason why the chosen one cannot be read.
     pub(crate) fn explain(&self, error: Error) -> Error {
         match error {

@@ -147,10 +147,9 @@ impl<'a, S: Settings> Job<'a, S> {
     /// Tells what was taken from a movie, where the user may expect something else.
     fn note_choices(&self, name: &Path, reader: &Reader) {
         let (render, tracks) = (self.pass.render, reader.tracks());
-        if tracks.all.len() > 1 && render.options.track.is_none() {
-            let (number, track) = (tracks.chosen + 1, &tracks.all[tracks.chosen]);
+        if let Some(choice) = tracks.choice().filter(|_| render.options.track.is_none()) {
             let others = tracks.others().collect::<Vec<_>>().join(", ");
-            render.note(name, format_args!("taking audio track {number} ({track}); --track takes {others}"));
+            render.note(name, format_args!("taking {choice}; --track takes {others}"));
         }
         let seconds = reader.late_start_seconds();
         if seconds > 0.0 {

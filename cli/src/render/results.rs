@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use basilar_audio::{Container, PendingFile, Reader, SampleFormat, Spec, Writer};
+use basilar_audio::{Container, PendingFile, Reader, SampleFormat, Speakers, Spec, Writer};
 use shared_dsp::settings::Settings;
 
 use super::batch::Pass;

@@ -211,6 +211,7 @@ fn a_files_name_stays_text() {
 fn a_sofa_file_and_a_folder_of_the_same_responses_agree() {
     let sandbox = sandbox();
     fs::write(sandbox.path("head.sofa"), include_bytes!("head.sofa")).unwrap();
+    fs::write(sandbox.path("turning.sofa"), include_bytes!("turning.sofa")).unwrap();
     fs::create_dir(sandbox.path("room")).unwrap();
     let impulse = |(gain, delay): (f32, usize)| (0..160).map(|n| if n == 48 + delay { gain } else { 0.0 }).collect();
     sandbox.write("room/left_p030.wav", 44_100, &[(1.0, 0), (0.5, 11)].map(impulse));
@@ -219,6 +220,7 @@ fn a_sofa_file_and_a_folder_of_the_same_responses_agree() {
 
     let [sofa, room, kemar, ears] = ["--hrtf head.sofa", "--hrtf room", "", "--binaural"]
         .map(|option| json(&sandbox, &format!("ref.wav left.wav {option}"))["spatial"].take());
+    assert_eq!(json(&sandbox, "ref.wav left.wav --hrtf turning.sofa")["spatial"], sofa);
     for cue in ["itd", "ild", "iacc", "eitd"] {
         assert!((number(&sofa[cue]) / number(&room[cue]) - 1.0).abs() < 0.01, "{sofa} {room}");
     }

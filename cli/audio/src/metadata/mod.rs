@@ -39,7 +39,7 @@ pub struct Metadata {
     id3_only: Vec<String>,
     /// What the file had that is not here.
     left_out: Vec<String>,
-    admitted_bytes: Tally,
+    tally: Tally,
 }
 
 /// An image file inside an audio file.
@@ -57,7 +57,10 @@ pub struct Picture {
 
 /// Bookkeeping, which two equal sets of metadata may differ in.
 #[derive(Clone, Debug, Default, Eq)]
-struct Tally(u64);
+struct Tally {
+    admitted_bytes: u64,
+    offered_tags: usize,
+}
 
 impl PartialEq for Tally {
     fn eq(&self, _: &Self) -> bool {
@@ -125,9 +128,9 @@ impl Metadata {
 
     /// Whether something of this size may be loaded. If not, it is noted as left out.
     pub(crate) fn admits(&mut self, name: &str, bytes: u64) -> bool {
-        let fits = bytes <= MAX_ITEM_BYTES && self.admitted_bytes.0 + bytes <= MAX_METADATA_BYTES;
+        let fits = bytes <= MAX_ITEM_BYTES && self.tally.admitted_bytes + bytes <= MAX_METADATA_BYTES;
         if fits {
-            self.admitted_bytes.0 += bytes;
+            self.tally.admitted_bytes += bytes;
         } else {
             self.leave_out(format!("an oversized {name} ({:.1} MB)", bytes as f64 / 1e6));
         }
@@ -143,7 +146,8 @@ impl Metadata {
 
     pub(crate) fn add_tag(&mut self, key: &str, value: &str) {
         let tag = (keys::usual_name(key), value.trim_end_matches('\0').replace('\0', "; "));
-        if self.tags.len() == MAX_TAGS {
+        self.tally.offered_tags += 1;
+        if self.tally.offered_tags > MAX_TAGS {
             self.leave_out(format!("the tags after the first {MAX_TAGS}"));
         } else if self.tags.iter().chain([&tag]).map(|tag| tag.0.len() + tag.1.len()).sum::<usize>() > MAX_TEXT_BYTES {
             self.leave_out(format!("an oversized tag ({:.40})", tag.0));

@@ -73,9 +73,9 @@ impl Metadata {
         };
         let Ok(read) = contain(read) else { return self.id3_only.push("unreadable".to_owned()) };
         // The chunk was counted already, and holds all of these.
-        let counted = std::mem::take(&mut self.admitted_bytes);
+        let counted = std::mem::take(&mut self.tally.admitted_bytes);
         self.add_revision(&read.revision);
-        self.admitted_bytes = counted;
+        self.tally.admitted_bytes = counted;
         for side_data in &read.side_data {
             if let MetadataSideData::Chapters(chapters) = side_data {
                 self.add_chapters(chapters);

@@ -5,6 +5,7 @@ mod comparison;
 mod data;
 mod report;
 mod responses;
+mod sofa;
 mod source;
 mod table;
 

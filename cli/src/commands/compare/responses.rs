@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use basilar_audio::Clip;
-use shared_dsp::quality::{Head, HeadError, Response};
+use shared_dsp::quality::{Head, Response};
 use shared_dsp::speakers::{Direction, Speaker};
-use sofar::reader::{Filter, OpenOptions, Sofar};
 
+use super::sofa::Sofa;
 use crate::console;
 use crate::files::Guard;
 
@@ -76,34 +76,10 @@ fn from_audio_file(path: &Path, azimuth_degrees: f32) -> Result<Response> {
 }
 
 fn from_sofa(path: &Path, directions: &[Direction]) -> Result<Vec<Response>> {
-    ensure!(path.is_file(), "it is neither a file nor a folder");
-    // No rate is far from NaN, so sofar keeps the file's own and all responses go through the same resampler.
-    let sofa = OpenOptions::new().sample_rate(f32::NAN).normalized(false).open(path);
-    let sofa = sofa.ok().context("it is not a SOFA file, or is damaged")?;
-    let hrtf = sofa.hrtf();
-    ensure!(
-        hrtf.r() == 2 && hrtf.data_ir.len() as u64 == 2 * u64::from(hrtf.m()) * u64::from(hrtf.n()),
-        "it does not hold a pair of impulse responses for each direction, as SimpleFreeFieldHRIR does"
-    );
+    let sofa = Sofa::open(path)?;
     let response = |&wanted: &Direction| {
-        let positions = hrtf.source_position.values.as_chunks::<3>().0.iter();
-        let position = nearest(path, wanted, positions.map(|&at| (at, Direction::of_vector(at))))?;
-        Ok(measured_at(&sofa, position, wanted.azimuth_degrees)?.with_elevation(wanted.elevation_degrees))
+        let measurement = nearest(path, wanted, sofa.directions().enumerate())?;
+        Ok(sofa.response(measurement, wanted.azimuth_degrees)?.with_elevation(wanted.elevation_degrees))
     };
     directions.iter().map(response).collect()
-}
-
-fn measured_at(sofa: &Sofar, [front, left, up]: [f32; 3], azimuth_degrees: f32) -> Result<Response> {
-    let mut filter = Filter::new(sofa.filter_len());
-    sofa.filter_nointerp(front, left, up, &mut filter);
-    // Some files keep the time between the ears apart from the responses.
-    let delay_seconds = (filter.ldelay - filter.rdelay).abs();
-    ensure!(delay_seconds < Response::LONGEST_SECONDS, HeadError::TooLong);
-    let format = shared_dsp::Format::new(sofa.sample_rate().round() as u32, 2)?;
-    let delayed = |response: &[f32], is_late: bool| {
-        [&vec![0.0; if is_late { format.samples_in(delay_seconds) } else { 0 }], response].concat()
-    };
-    let left = delayed(&filter.left, filter.ldelay > filter.rdelay);
-    let right = delayed(&filter.right, filter.rdelay > filter.ldelay);
-    Ok(Response::new(azimuth_degrees, format.sample_rate_hz(), [&left, &right])?)
 }

@@ -8,7 +8,7 @@ use shared_dsp::Format;
 use shared_dsp::quality::{Resampler, usual_speakers};
 use shared_dsp::speakers::Speaker;
 
-use crate::files;
+use crate::{console, files};
 
 pub(super) const BLOCK_FRAMES: usize = 8192;
 
@@ -24,7 +24,11 @@ pub(super) struct Recording {
 
 impl Recording {
     pub(super) fn inspect(path: &Path) -> Result<Self> {
-        let spec = files::open_audio(path)?.spec().clone();
+        let reader = files::open_audio(path)?;
+        if let Some(choice) = reader.tracks().choice() {
+            console::tell(format_args!("{}: taking {choice}, the default", path.display()));
+        }
+        let spec = reader.spec();
         let name = || path.display().to_string();
         let speakers = spec.speakers.layout().map_or_else(|| usual_speakers(spec.channels), Ok).with_context(name)?;
         Ok(Self {

@@ -9,9 +9,10 @@ use symphonia::core::codecs::audio::well_known::{
 use super::blocks::split_xiph;
 use super::ebml::Body;
 use crate::Track;
+use crate::chunks::field;
 use crate::coded::codecs::{Codec, OpusHead, Pcm};
 use crate::layout::Layout;
-use crate::metadata::{MASK_TAG, Metadata};
+use crate::metadata::{MASK_TAG, Metadata, text_of};
 use crate::plain::wav;
 use crate::storage::{Endian, Storage};
 
@@ -112,8 +113,9 @@ impl Entry<'_> {
     pub(super) fn add_channel_mask(self, metadata: &mut Metadata) {
         let (private, key) = (self.0.get(CODEC_PRIVATE).unwrap_or_default().0, format!("{MASK_TAG}="));
         let Some(at) = private.windows(key.len()).position(|text| text == key.as_bytes()) else { return };
-        let digits = private[at + key.len()..].iter().take(10).take_while(|byte| byte.is_ascii_alphanumeric());
-        metadata.add_tag(MASK_TAG, &digits.copied().map(char::from).collect::<String>());
+        let length = at.checked_sub(4).and_then(|at| field(private, at)).map_or(0, u32::from_le_bytes);
+        let mask = private[at..].get(key.len()..length as usize);
+        metadata.add_tag(MASK_TAG, &text_of(mask.unwrap_or_default()));
     }
 
     fn known_codec(self, id: &str) -> Option<Codec> {

@@ -6,7 +6,7 @@ use crate::Error;
 use crate::chunks::number_at;
 
 /// A fragment lasts seconds. This many packets of AAC last six hours.
-const MAX_PACKETS: usize = 1 << 20;
+const MAX_PACKETS: u64 = 1 << 20;
 
 // The flags of `tfhd`.
 const HAS_BASE: u64 = 1;
@@ -48,8 +48,9 @@ impl Fragments {
         while let Some(place) = file.at(self.position, file.bytes)?.filter(|_| !self.defaults.is_empty()) {
             self.position = place.body.end;
             if &place.name == b"moof" && place.body.end <= file.bytes {
-                let fragment = self.parse(&file.body(&place)?, &place);
-                let fragment = fragment.ok_or_else(|| Error::damaged("a fragment lists more packets than it has"))?;
+                let fragment = self.parse(&file.body(&place)?, &place, MAX_PACKETS.min(file.bytes));
+                let fragment = fragment
+                    .ok_or_else(|| Error::damaged("a fragment is incomplete, or lists more packets than it has"))?;
                 if !fragment.spans.is_empty() {
                     return Ok(Some(fragment));
                 }
@@ -58,7 +59,7 @@ impl Fragments {
         Ok(None)
     }
 
-    fn parse(&self, body: &[u8], place: &Place) -> Option<Fragment> {
+    fn parse(&self, body: &[u8], place: &Place, most_packets: u64) -> Option<Fragment> {
         let (mut fragment, mut offset, mut packets) = (Fragment::default(), place.start, 0);
         for (_, track) in boxes_in(body).filter(|child| &child.0 == b"traf") {
             let mut header = Fields::new(box_in(track, b"tfhd")?)?;
@@ -84,7 +85,7 @@ impl Fragments {
                 }
                 run.next_or(HAS_FIRST_FLAGS, 4, 0)?;
                 packets += count;
-                if packets > MAX_PACKETS as u64 {
+                if packets > most_packets {
                     return None;
                 }
                 for _ in 0..count {
@@ -96,8 +97,7 @@ impl Fragments {
                 }
             }
         }
-        // Each packet has bytes of its own somewhere in the file, or a size in this box.
-        (packets <= offset.saturating_sub(place.start).max(body.len() as u64)).then_some(fragment)
+        Some(fragment)
     }
 }
 

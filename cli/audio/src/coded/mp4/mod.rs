@@ -183,7 +183,7 @@ impl Movie {
             start.get_or_insert(end);
             end = fragment.spans.iter().map(|span| span.ticks).fold(end, u64::saturating_add);
             packets += fragment.spans.len() as u64;
-            if packets > file.bytes.max(1 << 20) {
+            if packets > file.bytes {
                 return Err(Error::damaged("it lists more packets than it has bytes"));
             }
         }

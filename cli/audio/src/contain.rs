@@ -9,8 +9,8 @@ thread_local! {
 }
 
 /// Runs a decoder, and turns its panic into an error. A few damaged files trip Symphonia's assertions, and one such
-/// file must not take a whole batch down.
-pub(crate) fn contain<T>(decode: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+/// file must not take a whole batch down. Our own parsers stay outside, where the fuzzer sees their panics.
+pub(crate) fn contain<T>(decode: impl FnOnce() -> T) -> Result<T, Error> {
     static QUIET_HOOK: Once = Once::new();
     QUIET_HOOK.call_once(|| {
         let report = panic::take_hook();
@@ -23,5 +23,5 @@ pub(crate) fn contain<T>(decode: impl FnOnce() -> Result<T, Error>) -> Result<T,
     let was_containing = IS_CONTAINING.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
     IS_CONTAINING.set(was_containing);
-    outcome.unwrap_or_else(|_| Err(Error::Damaged("the decoder could not make sense of it".into())))
+    outcome.map_err(|_| Error::damaged("the decoder could not make sense of it"))
 }

@@ -68,7 +68,9 @@ impl Reader {
             }
             kind => match plain::read_header(&file, kind)? {
                 Found::Plain(header) => Self::new(header.open(file)?, track),
-                Found::Compressed(header) => Self::new(CodedReader::open_after(file, header)?, track),
+                Found::Compressed { description, bytes } => {
+                    Self::new(CodedReader::open_after(file, description, bytes)?, track)
+                }
             },
         }
     }

@@ -55,7 +55,8 @@ impl Storage {
             b"sowt" => Self::packed(Endian::Little, false, bits)?,
             b"in24" => Self::packed(endian, false, 24)?,
             b"in32" => Self::packed(endian, false, 32)?,
-            b"42ni" => Self::packed(Endian::Little, false, 24)?,
+            // The second is libsndfile's spelling.
+            b"42ni" | b"42n1" => Self::packed(Endian::Little, false, 24)?,
             b"23ni" => Self::packed(Endian::Little, false, 32)?,
             b"fl32" | b"FL32" => Self::packed(endian, true, 32)?,
             b"fl64" | b"FL64" => Self::packed(endian, true, 64)?,

@@ -14,7 +14,7 @@ use fastrand::Rng;
 
 /// Damaged time stamps may ask for up to an hour of silence.
 const MOST_FRAMES: usize = 20_000;
-/// The fixtures are of a few kilobytes. Symphonia takes the first 4 MB of what a size field asks for.
+/// The fixtures are of a few kilobytes, so this is no more than a decoder's buffers.
 const MOST_BYTES_AT_ONCE: usize = 16 << 20;
 
 fn seeds() -> Vec<(String, Vec<u8>)> {

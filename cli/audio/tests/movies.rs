@@ -54,6 +54,7 @@ fn compressed_audio_keeps_its_timing_and_its_channel_order() {
     for (name, rate_hz, frames, channels, most_error_db) in [
         ("flac.mkv", 16_000, 5000..=5000, 2, -80.0),
         ("vorbis.webm", 16_000, 5000..=5500, 2, -24.0),
+        ("delay.webm", 16_000, 5000..=5000, 2, -24.0),
         ("fragments.mp4", 16_000, 5000..=5120, 2, -20.0),
         ("opus.opus", 48_000, 4800..=4800, 2, -24.0),
         ("opus.webm", 48_000, 4800..=4800, 2, -24.0),

@@ -171,6 +171,12 @@ fn chunks_after_the_audio_are_not_taken_for_samples() {
 }
 
 #[test]
+fn a_stray_byte_after_a_compressed_caf_is_no_damage() {
+    let file = fixture("alac16.caf");
+    assert!(decode(&[&file[..], &[0]].concat()).unwrap() == decode(&file).unwrap());
+}
+
+#[test]
 fn files_joined_end_to_end_are_read_to_the_end_of_the_last() {
     for name in ["lame.mp3", "vorbis.ogg", "adts.aac", "opus.opus"] {
         let (clip, _) = decode(&fixture(name).repeat(2)).unwrap();

@@ -13,7 +13,6 @@ use std::num::NonZeroUsize;
 use self::codecs::Codec;
 use self::extent::{Extent, Run};
 use self::packets::Packets;
-use crate::contain::contain;
 use crate::kinds::Kind;
 use crate::layout::Layout;
 use crate::metadata::{MASK_TAG, Metadata, TIME_STAMP_TAG};
@@ -84,13 +83,22 @@ pub(crate) struct CodedReader {
 
 impl CodedReader {
     pub(crate) fn open(file: File, kind: Kind, track: Option<NonZeroUsize>) -> Result<(Self, Description), Error> {
-        let Opened { demuxer, codec, tracks, mut metadata, container } = match kind {
+        Self::new(match kind {
             Kind::Mp4 => mp4::open(file, track),
             Kind::Matroska => matroska::open(file, track),
-            _ => contain(|| general::open(file, track)),
-        }?;
-        let (packets, spec, layout) =
-            contain(|| Packets::open(demuxer, codec)).map_err(|error| tracks.explain(error))?;
+            _ => general::open(file, u64::MAX, track),
+        }?)
+    }
+
+    /// For the first `bytes` of a compressed WAV or CAF, whose chunks have been read already.
+    pub(crate) fn open_after(file: File, header: Description, bytes: u64) -> Result<(Self, Description), Error> {
+        let (reader, mut description) = Self::new(general::open(file, bytes, None)?)?;
+        description.spec.metadata = header.spec.metadata;
+        Ok((reader, description))
+    }
+
+    fn new(Opened { demuxer, codec, tracks, mut metadata, container }: Opened) -> Result<(Self, Description), Error> {
+        let (packets, spec, layout) = Packets::open(demuxer, codec).map_err(|error| tracks.explain(error))?;
         let extent = packets.demuxer.extent(spec.sample_rate_hz)?;
 
         let hexadecimal = |text: String| u32::from_str_radix(text.get(2..)?, 16).ok();
@@ -100,13 +108,6 @@ impl CodedReader {
         let description =
             Description { spec: Spec { metadata, ..spec }, layout, container, frames, tracks, late_start_frames };
         Ok((Self { packets, extent, frames_read: 0 }, description))
-    }
-
-    /// For a compressed WAV or CAF, whose chunks have been read already.
-    pub(crate) fn open_after(file: File, header: Description) -> Result<(Self, Description), Error> {
-        let (reader, mut description) = Self::open(file, Kind::Other, None)?;
-        description.spec.metadata = header.spec.metadata;
-        Ok((reader, description))
     }
 }
 

@@ -6,7 +6,6 @@ use std::ops::Range;
 
 use super::codecs::{Codec, Decoder};
 use super::{Demuxer, MAX_SILENCE_SECONDS, Next, Packet, Shape, change_of_shape};
-use crate::contain::contain;
 use crate::layout::Layout;
 use crate::{Error, Spec};
 
@@ -83,7 +82,7 @@ impl Packets {
     /// Appends up to `most` frames to each of `planes`, and returns how many. That is 0 only at the end.
     pub(super) fn take(&mut self, most: usize, planes: &mut [Vec<f32>]) -> Result<usize, Error> {
         while self.silence_frames == 0 && self.unread.is_empty() && !self.has_ended {
-            contain(|| self.advance())?;
+            self.advance()?;
         }
         if self.silence_frames > 0 {
             let count = self.silence_frames.min(most as u64) as usize;

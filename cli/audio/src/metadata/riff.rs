@@ -15,7 +15,7 @@ pub(crate) fn has_no_byte_order(id: &[u8; 4]) -> bool {
 }
 
 /// Peaks, loudness, checksums, signatures and editors' pictures of the waveform.
-pub(super) fn measures_audio(id: &[u8; 4]) -> bool {
+pub(crate) fn measures_audio(id: &[u8; 4]) -> bool {
     matches!(id, b"PEAK" | b"levl" | b"rgad" | b"qlty" | b"MD5 " | b"C2PA" | b"ovwf" | b"DGDA" | b"LGWV")
 }
 

@@ -13,7 +13,6 @@ use symphonia_metadata::utils::images::try_get_image_info;
 
 use super::keys::{self, Scheme};
 use super::{MAX_LEFT_OUT, Metadata, Picture};
-use crate::Error;
 use crate::contain::contain;
 
 const FRONT_COVER: u8 = 3;
@@ -68,10 +67,9 @@ impl Metadata {
     pub(super) fn add_id3(&mut self, tag: &[u8]) {
         let read = || {
             let stream = MediaSourceStream::new(Box::new(Cursor::new(tag)), Default::default());
-            let read = Id3v2Reader::try_new(stream, Default::default()).and_then(|mut reader| reader.read_all());
-            read.map_err(|error| Error::Damaged(error.to_string()))
+            Id3v2Reader::try_new(stream, Default::default())?.read_all()
         };
-        let Ok(read) = contain(read) else { return self.id3_only.push("unreadable".to_owned()) };
+        let Ok(Ok(read)) = contain(read) else { return self.id3_only.push("unreadable".to_owned()) };
         // The chunk was counted already, and holds all of these.
         let counted = std::mem::take(&mut self.tally.admitted_bytes);
         self.add_revision(&read.revision);
@@ -87,13 +85,13 @@ impl Metadata {
 impl Picture {
     /// `None` unless `data` is an image of a kind that players show.
     pub(crate) fn front_cover(data: Vec<u8>) -> Option<Self> {
-        let media_type = contain(|| Ok(try_get_image_info(&data))).ok()??.media_type;
+        let media_type = contain(|| try_get_image_info(&data)).ok()??.media_type;
         Some(Self { kind: FRONT_COVER, media_type, description: String::new(), data })
     }
 
     /// Its width and height, and the bits in a pixel.
     pub(crate) fn dimensions(&self) -> Option<(u32, u32, u32)> {
-        let image = contain(|| Ok(try_get_image_info(&self.data))).ok()??;
+        let image = contain(|| try_get_image_info(&self.data)).ok()??;
         let bits = match image.color_mode {
             ColorMode::Direct(model) => model.bits_per_pixel(),
             ColorMode::Indexed(palette) => palette.bits_per_pixel.get().into(),
@@ -117,6 +115,8 @@ fn values_of(tag: &Tag, is_id3: bool) -> Option<Vec<String>> {
     match (&tag.std, &tag.raw.value) {
         // ID3 may give a genre by its number.
         (Some(StandardTag::Genre(genre)), _) if is_id3 => Some(vec![genre.to_string()]),
+        // ID3v1's way to give none.
+        (Some(StandardTag::TrackNumber(0)), RawValue::UnsignedInt(_)) => Some(Vec::new()),
         (_, RawValue::StringList(values)) => Some(values.to_vec()),
         (_, RawValue::Binary(_) | RawValue::Flag) => None,
         (_, value) => Some(vec![value.to_string()]),

@@ -18,6 +18,7 @@ const PREAMBLE_BYTES: u64 = 4;
 pub(super) fn read_header(file: &File) -> Result<Found, Error> {
     let file = ChunkedFile::new(file, Style::Caf)?;
     let (mut format, mut layout, mut audio, mut metadata) = (None, Layout::Unstated, None, Metadata::default());
+    let mut bytes = 0;
     file.walk(8, |chunk| {
         match &chunk.id {
             b"desc" if format.is_none() => format = Some(file.body(*chunk)?),
@@ -29,6 +30,7 @@ pub(super) fn read_header(file: &File) -> Result<Found, Error> {
             b"desc" | b"kuki" | b"pakt" | b"free" | b"peak" | b"ovvw" => {}
             _ => metadata.leave_out(format!("the {}", chunk.name())),
         }
+        bytes = chunk.start + chunk.size;
         Ok(())
     })?;
 
@@ -45,7 +47,7 @@ pub(super) fn read_header(file: &File) -> Result<Found, Error> {
         }
         b"alaw" => Storage::ALaw,
         b"ulaw" => Storage::MuLaw,
-        b"alac" | b"aac " | b"ima4" | b"flac" | b".mp3" => return Ok(Found::Compressed(description)),
+        b"alac" | b"aac " | b"ima4" | b"flac" | b".mp3" => return Ok(Found::Compressed { description, bytes }),
         codec => return Err(Error::Foreign(format!("CAF with the codec \"{}\"", codec.escape_ascii()))),
     };
     Ok(Found::Plain(Header { description, storage, audio }))

@@ -24,7 +24,11 @@ const SOX_UNKNOWN_LENGTHS: [u64; 2] = [0x7FFF_F000, 0x7F00_0000];
 pub(crate) enum Found {
     Plain(Header),
     /// In a codec that Symphonia reads from this container.
-    Compressed(Description),
+    Compressed {
+        description: Description,
+        /// Where the last chunk ends. Symphonia would stumble over anything after it, such as libsndfile's padding.
+        bytes: u64,
+    },
 }
 
 pub(crate) struct Header {

@@ -38,6 +38,7 @@ pub(super) fn read_header(raw: &File) -> Result<Found, Error> {
             }
             id if riff::is_structural(id) => {}
             &WAVE64_ONLY if style == Style::Wave64 => metadata.leave_out("Wave64's markers or summary"),
+            id if style == Style::Rifx && riff::measures_audio(id) => {}
             // Any other may hold big-endian numbers.
             id if style == Style::Rifx && !riff::has_no_byte_order(id) => metadata.leave_out(riff::describe(id, &[])),
             id => file.body_for(*chunk, &mut metadata)?.into_iter().for_each(|body| metadata.add_chunk(*id, body)),
@@ -50,7 +51,7 @@ pub(super) fn read_header(raw: &File) -> Result<Found, Error> {
     let audio = required(audio, "audio")?;
     match storage {
         Some(storage) => Ok(Found::Plain(Header { description, storage, audio })),
-        None if read_at(raw, 0, 4)? == b"RIFF" => Ok(Found::Compressed(description)),
+        None if read_at(raw, 0, 4)? == b"RIFF" => Ok(Found::Compressed { description, bytes: u64::MAX }),
         None => Err(Error::Foreign("ADPCM in RF64, RIFX or Wave64".to_owned())),
     }
 }

@@ -5,6 +5,7 @@ use opus_pure::{MAX_PACKET_SAMPLES, OpusMSDecoder};
 use super::Decoder;
 use crate::chunks::field;
 use crate::coded::Packet;
+use crate::contain::contain;
 use crate::layout::Layout;
 use crate::{Error, SampleFormat};
 
@@ -82,8 +83,8 @@ impl Opus {
 impl Decoder for Opus {
     fn decode(&mut self, packet: &Packet, planes: &mut Vec<Vec<f32>>) -> Result<Option<u32>, Error> {
         let frames = opus_pure::packet::samples_48k(&packet.data).ok().filter(|&frames| frames <= MAX_PACKET_SAMPLES);
-        let decoded = frames.and_then(|frames| self.decoder.decode(&packet.data, frames, &mut self.interleaved).ok());
-        let Some(frames) = decoded else { return Ok(None) };
+        let decode = || self.decoder.decode(&packet.data, frames?, &mut self.interleaved).ok();
+        let Some(frames) = contain(decode)? else { return Ok(None) };
         let skipped = self.frames_to_skip.min(frames);
         self.frames_to_skip -= skipped;
 

@@ -12,6 +12,7 @@ use symphonia::core::units::{Duration, Timestamp};
 use super::surround_vorbis::SurroundVorbis;
 use super::{Decoder, band_replication};
 use crate::coded::Packet;
+use crate::contain::contain;
 use crate::layout::Layout;
 use crate::{Error, SampleFormat, Spec};
 
@@ -30,9 +31,11 @@ impl Symphonia {
         }
         // Vorbis has nothing to give for its first packet, and only in this mode says so.
         let is_vorbis = parameters.codec == CODEC_ID_VORBIS;
-        let decoder = symphonia::default::get_codecs()
-            .make_audio_decoder(parameters, &AudioDecoderOptions::default().gapless(is_vorbis));
-        let decoder = if is_vorbis { decoder.and_then(SurroundVorbis::replace) } else { decoder };
+        let options = AudioDecoderOptions::default().gapless(is_vorbis);
+        let decoder = contain(|| {
+            let decoder = symphonia::default::get_codecs().make_audio_decoder(parameters, &options);
+            if is_vorbis { decoder.and_then(SurroundVorbis::replace) } else { decoder }
+        })?;
         let decoder = decoder.map_err(|error| match (parameters.codec, error) {
             (CODEC_ID_AAC, SymphoniaError::Unsupported(_)) => Error::Foreign(BEYOND_PLAIN_AAC.to_owned()),
             (codec, SymphoniaError::Unsupported(_)) => Error::Foreign(format!("an unusual kind of {}", name_of(codec))),
@@ -54,7 +57,7 @@ impl Decoder for Symphonia {
             return Err(Error::Foreign("MP2 audio".to_owned()));
         }
         let packet = PacketRef::new(0, Timestamp::ZERO, Duration::new(packet.frames), &packet.data);
-        let Ok(audio) = self.decoder.decode_ref(&packet) else { return Ok(None) };
+        let Ok(audio) = contain(|| self.decoder.decode_ref(&packet))? else { return Ok(None) };
         audio.copy_to_vecs_planar(planes);
         self.has_decoded = true;
         Ok(Some(audio.spec().rate()))

@@ -25,6 +25,7 @@ use super::extent::Extent;
 use super::packets::MAX_LOSS_FRAMES;
 use super::{Demuxer, Next, Opened, Packet};
 use crate::chunks::{MAX_CHUNKS, field, number_at, read_at};
+use crate::contain::contain;
 use crate::metadata::Metadata;
 use crate::{Container, Error, Track, Tracks};
 
@@ -40,14 +41,15 @@ struct General {
     due: Option<i64>,
 }
 
-pub(super) fn open(file: File, wanted: Option<NonZeroUsize>) -> Result<Opened, Error> {
+pub(super) fn open(file: File, most_bytes: u64, wanted: Option<NonZeroUsize>) -> Result<Opened, Error> {
     let mut metadata = Metadata::default();
     let has_cue_sheet = note_flac_blocks(&file, &mut metadata)?;
     let foreign_ogg = foreign_ogg(&read_at(&file, 0, 64)?).map(|name| Error::Foreign(name.to_owned()));
-    let (ration, file) = Ration::for_file(file)?;
+    let (ration, file) = Ration::for_file(file, most_bytes)?;
     let stream = MediaSourceStream::new(Box::new(file), Default::default());
-    let probed = symphonia::default::get_probe().probe(&Hint::new(), stream, Default::default(), Default::default());
-    let probed = probed.map_err(|error| explain(error, &ration));
+    let (probe, hint) = (symphonia::default::get_probe(), Hint::new());
+    let probed = contain(|| probe.probe(&hint, stream, Default::default(), Default::default()));
+    let probed = probed.and_then(|probed| probed.map_err(|error| explain(error, &ration)));
     let (mut format, (tracks, track, codec)) = probed
         .and_then(|format| choose_track(format.as_ref(), wanted).map(|chosen| (format, chosen)))
         .map_err(|error| foreign_ogg.unwrap_or(error))?;
@@ -73,7 +75,7 @@ impl Demuxer for General {
     fn next(&mut self) -> Result<Next, Error> {
         loop {
             self.ration.renew();
-            return Ok(match self.format.next_packet() {
+            return Ok(match contain(|| self.format.next_packet())? {
                 Ok(Some(packet)) if packet.track_id != self.track_id => continue,
                 Ok(Some(packet)) => {
                     let (frames, pts) = (packet.block_dur().get(), packet.pts.get());

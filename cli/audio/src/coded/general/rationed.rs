@@ -22,8 +22,8 @@ pub(super) struct RationedFile {
 pub(super) struct Ration(Arc<AtomicU64>);
 
 impl Ration {
-    pub(super) fn for_file(mut file: File) -> io::Result<(Self, RationedFile)> {
-        let (ration, bytes) = (Self::default(), file.metadata()?.len());
+    pub(super) fn for_file(mut file: File, most_bytes: u64) -> io::Result<(Self, RationedFile)> {
+        let (ration, bytes) = (Self::default(), file.metadata()?.len().min(most_bytes));
         file.rewind()?;
         Ok((ration.clone(), RationedFile { file, bytes, ration }))
     }

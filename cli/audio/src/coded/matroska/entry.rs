@@ -68,6 +68,10 @@ impl Entry<'_> {
         self.0.number(TYPE) == Some(2)
     }
 
+    pub(super) fn is_vorbis(self) -> bool {
+        self.0.text(CODEC_ID) == "A_VORBIS"
+    }
+
     /// How much the encoder added at the start.
     pub(super) fn delay_seconds(self) -> f64 {
         self.0.number(CODEC_DELAY).unwrap_or(0) as f64 * 1e-9

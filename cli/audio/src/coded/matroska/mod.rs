@@ -35,6 +35,8 @@ const MAX_HEADER_BYTES: u64 = 4 << 20;
 const MAX_TRACKS: usize = 256;
 /// Tracks are interleaved, so a picture that has not begun this many blocks after the sound began later than it.
 const MAX_BLOCKS_BEFORE_PICTURE: usize = 256;
+/// Half of the longest block that encoders use, at the lowest rate that they use it at.
+const MAX_VORBIS_START_SECONDS: f64 = 0.05;
 
 struct Matroska {
     file: EbmlFile,
@@ -79,9 +81,19 @@ pub(super) fn open(file: File, wanted: Option<NonZeroUsize>) -> Result<Opened, E
 
     let (blocks, codec) = (Blocks::new(segment), entry.codec());
     let pictures: Vec<u64> = entries.iter().filter(|entry| entry.is_video()).map(|entry| entry.number()).collect();
-    let (first_ticks, picture_ticks) = first_times(&mut file, blocks.clone(), entry.number(), &pictures)?;
-    let tick_seconds = info.number(TICK_NANOSECONDS).unwrap_or(1_000_000) as f64 * 1e-9;
+    let (mut first_ticks, picture_ticks) = first_times(&mut file, blocks.clone(), entry.number(), &pictures)?;
+    let tick_seconds = info.number(TICK_NANOSECONDS).unwrap_or(1_000_000).max(1) as f64 * 1e-9;
     let is_opus = matches!(codec, Codec::Opus(_));
+    let mut late_start_seconds = (first_ticks - picture_ticks) * tick_seconds;
+    // Opus's decoder drops its own delay.
+    let mut delay_seconds = if is_opus { 0.0 } else { entry.delay_seconds() };
+    if entry.is_vorbis() {
+        // Its first packet gives no sound, and that is all the delay there is.
+        let second_ticks = second_packet_ticks(&mut file, blocks.clone(), entry.number())?.unwrap_or(first_ticks);
+        let silent_seconds = ((second_ticks - first_ticks) * tick_seconds).clamp(0.0, MAX_VORBIS_START_SECONDS);
+        late_start_seconds += silent_seconds - std::mem::take(&mut delay_seconds);
+        first_ticks += silent_seconds / tick_seconds;
+    }
     let demuxer = Matroska {
         file,
         blocks,
@@ -90,9 +102,8 @@ pub(super) fn open(file: File, wanted: Option<NonZeroUsize>) -> Result<Opened, E
         sample_rate_hz: if is_opus { 48_000 } else { entry.sample_rate_hz() },
         tick_seconds,
         first_ticks,
-        late_start_seconds: (first_ticks - picture_ticks) * tick_seconds,
-        // Opus's decoder drops its own.
-        delay_seconds: if is_opus { 0.0 } else { entry.delay_seconds() },
+        late_start_seconds,
+        delay_seconds,
         duration_seconds: info.float(DURATION).map(|ticks| ticks * tick_seconds),
         laced: VecDeque::new(),
     };
@@ -139,6 +150,19 @@ fn first_times(file: &mut EbmlFile, mut blocks: Blocks, sound: u64, pictures: &[
         }
     }
     Ok((sound_ticks.unwrap_or(0.0), picture_ticks))
+}
+
+/// When a track's second packet is due, unless it is laced to the first and so has no time of its own.
+fn second_packet_ticks(file: &mut EbmlFile, mut blocks: Blocks, track: u64) -> Result<Option<f64>, Error> {
+    let mut packets = 0;
+    while let Some(block) = blocks.next(file)?.filter(|_| packets <= 1) {
+        match packets {
+            _ if block.track != track => {}
+            0 => packets = block.read(file)?.0.len(),
+            _ => return Ok(Some(block.ticks)),
+        }
+    }
+    Ok(None)
 }
 
 impl Demuxer for Matroska {

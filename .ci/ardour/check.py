@@ -49,6 +49,7 @@ CASES = [
     for strict_io in (False, True)
     for case in (
         *(Case(name, channels, strict_io, name.lower()) for name in ("Denoise", "Bass") for channels in (1, 2)),
+        Case("Denoise", 8 if strict_io else 6, strict_io, "denoise"),
         *(Case(name, 2, strict_io, "demix --pan L70,C,R70", "Source 1 Solo") for name in ("Demix", "Demix Stems")),
         Case("Upmix", 2, strict_io, "upmix --layout 5.1"),
         Case("Upmix 7.1", 2, strict_io, "upmix --layout 7.1"),
@@ -129,12 +130,16 @@ def bounce(project: Path, name: str) -> Audio:
 def rendered(basilar: Path, case: Case, dry: Audio, folder: Path) -> Audio:
     if not case.command:
         return dry
+    # Ardour runs a stereo instance for each pair of a wider track.
+    if len(dry) > 2:
+        pairs = (rendered(basilar, case, dry[first : first + 2], folder) for first in range(0, len(dry), 2))
+        return [channel for pair in pairs for channel in pair]
     if case.channels == 1:
         dry = dry * 2
     source, target = folder / f"{case.label}.wav", folder / f"{case.label}-rendered"
     write_float_wav(source, dry)
     verb, *options = case.command.split()
-    run(basilar, verb, source, "-o", target, *options)
+    run(basilar, verb, source, "-o", target, "--force", *options)
     return read_float_wav(sorted(target.iterdir())[0])
 
 

@@ -28,7 +28,7 @@ impl Product for Demix {
     type Page = page::DemixPage;
 }
 
-/// A plugin of its own, because one whose extra outputs a host has disabled passes dry audio.
+/// A plugin of its own, so that a track that wants only the remix is not given six more buses.
 pub struct DemixStems;
 
 impl Product for DemixStems {

@@ -16,11 +16,16 @@ impl Product for Denoise {
     const NAME: &str = "Basilar Denoise";
     const DESCRIPTION: &str = "Takes steady noise out of music and speech";
     const CLAP_ID: &str = "basilar.denoise";
-    const CLAP_FEATURES: &[ClapFeature] =
-        &[ClapFeature::AudioEffect, ClapFeature::Restoration, ClapFeature::Stereo, ClapFeature::Mono];
+    const CLAP_FEATURES: &[ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::Restoration,
+        ClapFeature::Stereo,
+        ClapFeature::Mono,
+        ClapFeature::Surround,
+    ];
     const VST3_CLASS_ID: [u8; 16] = *b"BasilarDenoise..";
     const VST3_SUBCATEGORIES: &[Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Restoration];
-    const LAYOUTS: &[AudioIOLayout] = &[layout(2, 2), layout(1, 1)];
+    const LAYOUTS: &[AudioIOLayout] = &[layout(2, 2), layout(1, 1), layout(6, 6), layout(8, 8)];
     const SWITCHES: &[Switch] = &[Switch {
         id: LEARN,
         name: "Learn",

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use arrayvec::ArrayVec;
+use basilar_shield::contain;
 use shared_dsp::settings::Choice;
 use shared_dsp::{Effect, Error, Format, Latency, Ramp};
 
@@ -31,6 +32,8 @@ pub(crate) struct AudioPath<P: Product> {
     mode_fade: Ramp,
     /// Nothing has played since the last reset, so changes need no glide.
     is_fresh: bool,
+    /// The effect or its companion has panicked. Neither is called again, and only the bypass plays.
+    has_failed: bool,
     inputs: Vec<[f32; PIECE_LEN]>,
     /// Effects may read back what they wrote, and Ardour gives all the outputs that it has no use for one buffer.
     outputs: Vec<[f32; PIECE_LEN]>,
@@ -44,9 +47,8 @@ impl<P: Product> AudioPath<P> {
         let mut effects = Modes::try_new(latency, |latency| P::Effect::new(format, latency, &settings))?;
         let bypasses =
             Modes::try_new(latency, |latency| Ok(Bypass::new(format, effects.get(latency).latency_samples())))?;
-        for (&(latency, ..), shown_ms) in Latency::OPTIONS.iter().zip(&monitor.latencies_ms) {
-            let samples = effects.get(latency).latency_samples();
-            shown_ms.store(1000.0 * samples as f32 / format.sample_rate_hz() as f32, Relaxed);
+        for (&(latency, ..), reported) in Latency::OPTIONS.iter().zip(&monitor.latencies_samples) {
+            reported.store(effects.get(latency).latency_samples() as u32, Relaxed);
         }
         monitor.input.channels.store(format.channels(), Relaxed);
         monitor.output.channels.store(main_outputs, Relaxed);
@@ -56,6 +58,7 @@ impl<P: Product> AudioPath<P> {
             settings,
             mode_fade: Ramp::new(format, 1.0),
             is_fresh: true,
+            has_failed: false,
             inputs: vec![[0.0; PIECE_LEN]; format.channels()],
             outputs: vec![[0.0; PIECE_LEN]; effects.current().output_channels()],
             view_sender: ViewSender::new(format),
@@ -69,18 +72,16 @@ impl<P: Product> AudioPath<P> {
         self.effects.latency
     }
 
-    pub(crate) fn latency_samples(&mut self) -> u32 {
-        self.effects.current().latency_samples() as u32
-    }
-
     pub(crate) fn reset(&mut self) {
-        self.restart_in(self.latency());
+        if !self.survives(|path| path.restart_in(path.latency())) {
+            self.bypasses.current().reset(true);
+        }
         self.mode_fade.settle();
         self.is_fresh = true;
     }
 
     pub(crate) fn deactivate(&mut self) {
-        self.companion.before_deactivation(&mut self.effects);
+        self.survives(|path| path.companion.before_deactivation(&mut path.effects));
     }
 
     /// Processes in place: the first of `channels` hold the input, and all of them take the output.
@@ -89,6 +90,40 @@ impl<P: Product> AudioPath<P> {
         if block_len == 0 || channels.len() < self.inputs.len() {
             return;
         }
+        let mut done_len = 0;
+        if !self.survives(|path| path.process_effect(channels, sidechain, latency, block_len, &mut done_len)) {
+            let mut rest: Channels<_> = channels.iter_mut().map(|channel| &mut channel[done_len..block_len]).collect();
+            self.pass_delayed(&mut rest, latency);
+        }
+    }
+
+    /// Runs `work` unless an earlier one has panicked, and returns whether it ran to its end.
+    fn survives(&mut self, work: impl FnOnce(&mut Self)) -> bool {
+        if !self.has_failed && contain(|| work(self)).is_none() {
+            self.has_failed = true;
+            self.shared.monitor.set_failed(true);
+        }
+        !self.has_failed
+    }
+
+    /// The bypass has heard all the input, so it takes over with no gap and no jump in time.
+    fn pass_delayed(&mut self, channels: &mut [&mut [f32]], latency: Latency) {
+        if latency != self.bypasses.latency {
+            (self.effects.latency, self.bypasses.latency) = (latency, latency);
+            self.bypasses.current().reset(true);
+        }
+        self.bypasses.current().pass(channels);
+    }
+
+    /// Keeps `done_len` at the number of samples that hold output, for the case of a panic.
+    fn process_effect(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        sidechain: &[&[f32]],
+        latency: Latency,
+        block_len: usize,
+        done_len: &mut usize,
+    ) {
         self.follow_parameters(latency);
 
         let input: Channels<&[f32]> = channels[..self.inputs.len()].iter().map(|channel| &**channel).collect();
@@ -102,6 +137,7 @@ impl<P: Product> AudioPath<P> {
             let piece = start..block_len.min(start + PIECE_LEN);
             let mut pieces: Channels<_> = channels.iter_mut().map(|channel| &mut channel[piece.clone()]).collect();
             self.process_piece(&mut pieces, latency);
+            *done_len = piece.end;
         }
 
         if is_watched {
@@ -129,9 +165,9 @@ impl<P: Product> AudioPath<P> {
 
     fn restart_in(&mut self, latency: Latency) {
         (self.effects.latency, self.bypasses.latency) = (latency, latency);
+        self.bypasses.current().reset(self.shared.parameters.is_bypassed());
         self.effects.current().set_settings(&self.settings);
         self.effects.current().reset();
-        self.bypasses.current().reset(self.shared.parameters.is_bypassed());
         self.mode_fade.glide_to(1.0);
     }
 

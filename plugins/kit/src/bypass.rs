@@ -23,6 +23,17 @@ impl Bypass {
         self.dry_share.glide_to(is_on.into());
     }
 
+    /// Plays the delayed input alone, in place.
+    pub(crate) fn pass(&mut self, channels: &mut [&mut [f32]]) {
+        for (index, channel) in channels.iter_mut().enumerate() {
+            match self.delays.get_mut(index) {
+                Some(delay) => delay.process(channel),
+                None => channel.fill(0.0),
+            }
+            channel.iter_mut().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
+        }
+    }
+
     /// Blends the effect's `output` with its `input`, which is used up.
     pub(crate) fn process(&mut self, input: &mut [&mut [f32]], output: &mut [&mut [f32]]) {
         for (channel, delay) in input.iter_mut().zip(&mut self.delays) {

@@ -16,6 +16,9 @@ mod product;
 mod rig;
 mod state;
 
+#[doc(hidden)]
+pub use basilar_shield;
+pub use basilar_shield::lock;
 pub use editor::{Controls, Library, Page, Scene};
 pub use mailbox::Mailbox;
 pub use nice_plug;
@@ -26,17 +29,10 @@ pub use product::{Block, Companion, Link, Modes, Product, layout};
 #[cfg(feature = "rig")]
 pub use rig::{Edit, Rig};
 
-/// Makes the calling library a VST3 and CLAP plugin. Some hosts open only the first in a library, so it takes one.
+/// Makes the calling library a VST3 and CLAP plugin. Some hosts open only the first in a library, so a bundle has one.
 #[macro_export]
 macro_rules! export {
-    ($product:ty) => {
-        type Exported = $crate::Plugin<$product>;
-        $crate::nice_plug::nice_export_clap!(Exported);
-        $crate::nice_plug::nice_export_vst3!(Exported);
+    ($($product:ty),+ $(,)?) => {
+        $crate::basilar_shield::export!($($crate::Plugin<$product>),+);
     };
-}
-
-/// Locks a mutex that the audio thread never touches. Its data stays usable after a panic elsewhere.
-pub fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
 use atomic_float::AtomicF32;
 use nice_plug_egui::RepaintNotifier;
-use shared_dsp::{Effect, Error, Format};
+use shared_dsp::{Effect, Format, Latency};
 
 use crate::Mailbox;
 
@@ -46,14 +46,35 @@ pub(crate) struct Monitor<V: Default> {
     pub(crate) output: Peaks,
     /// Zero until the first activation.
     pub(crate) sample_rate_hz: AtomicU32,
-    /// By the position of the mode among the options of Latency.
-    pub(crate) latencies_ms: [AtomicF32; 2],
+    /// By the position of the mode among the options of Latency. They outlast a deactivation.
+    pub(crate) latencies_samples: [AtomicU32; 2],
+    /// The effect could not be built, or has panicked since.
+    has_failed: AtomicBool,
 }
 
 impl<V: Default> Monitor<V> {
-    /// Why the plugin is passing its input untouched, if the host's rate is to blame.
-    pub(crate) fn rate_error(&self) -> Option<Error> {
-        Format::new(Some(self.sample_rate_hz.load(Relaxed)).filter(|&rate_hz| rate_hz > 0)?, 1).err()
+    pub(crate) fn set_failed(&self, has_failed: bool) {
+        self.has_failed.store(has_failed, Relaxed);
+        self.repaint.request_repaint();
+    }
+
+    /// Why the plugin is passing its input untouched, if it is.
+    pub(crate) fn failure(&self) -> Option<String> {
+        self.has_failed.load(Relaxed).then(|| match Format::new(self.sample_rate_hz.load(Relaxed), 1) {
+            Err(error) => format!("The audio passes untouched, since {error}."),
+            Ok(_) => "The effect has stopped on a fault of its own, and the audio passes untouched and in time. \
+                To start it again, switch the plugin off and on in your host."
+                .to_owned(),
+        })
+    }
+
+    pub(crate) fn latency_samples(&self, latency: Latency) -> u32 {
+        self.latencies_samples[usize::from(latency == Latency::Live)].load(Relaxed)
+    }
+
+    /// The same in both modes, so that it changes only with an activation.
+    pub(crate) fn tail_samples(&self) -> u32 {
+        2 * self.latency_samples(Latency::Studio).max(self.latency_samples(Latency::Live))
     }
 
     pub(crate) fn format(&self) -> Option<Format> {

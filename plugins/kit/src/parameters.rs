@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use basilar_shield::contain;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param, ParamPtr};
 use shared_dsp::Latency;
@@ -59,8 +60,9 @@ impl Parameter {
     ) -> Self {
         let (min, max) = (*control.range().start(), highest.unwrap_or(*control.range().end()));
         let (formatter, parser) = (control.clone(), control.clone());
-        let format = Arc::new(move |value: f32| formatter.format(value));
-        let parse = Arc::new(move |text: &str| parser.parse(text));
+        // Hosts call these two directly.
+        let format = Arc::new(move |value: f32| contain(|| formatter.format(value)).unwrap_or_default());
+        let parse = Arc::new(move |text: &str| contain(|| parser.parse(text)).flatten());
         let (to_text, from_text) = (format.clone(), parse.clone());
         let host = match control.kind() {
             Kind::Switch if control.id() == BYPASS => {

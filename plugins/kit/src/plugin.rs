@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
+use basilar_shield::{Shielded, contain};
 use nice_plug::prelude::{
     ActivateContext, AsyncExecutor, AudioIOLayout, AuxiliaryBuffers, Buffer, BufferConfig, ClapFeature, ClapPlugin,
     Params, PluginApi, PluginState, ProcessContext, ProcessStatus, Vst3Plugin, Vst3SubCategory,
 };
-use shared_dsp::Format;
+use shared_dsp::{Format, speakers};
 
 use crate::Product;
 use crate::audio::{AudioPath, Channels};
@@ -30,7 +31,9 @@ pub struct Plugin<P: Product> {
 
 impl<P: Product> Default for Plugin<P> {
     fn default() -> Self {
-        Self { shared: Arc::default(), audio: None, has_asked_for_restart: false }
+        let shared = Arc::default();
+        basilar_shield::introduce::<Shared<P>>(&shared);
+        Self { shared, audio: None, has_asked_for_restart: false }
     }
 }
 
@@ -57,7 +60,9 @@ impl<P: Product> nice_plug::prelude::Plugin for Plugin<P> {
     }
 
     fn filter_state(state: &mut PluginState) {
-        state::sanitize::<P>(state);
+        if contain(|| state::sanitize::<P>(state)).is_none() {
+            state.params.clear();
+        }
     }
 
     fn activate(
@@ -69,8 +74,8 @@ impl<P: Product> nice_plug::prelude::Plugin for Plugin<P> {
         self.deactivate();
         let [inputs, outputs] = main_channels(layout);
         let rate_hz = config.sample_rate.round() as u32;
-        self.shared.monitor.sample_rate_hz.store(rate_hz, Relaxed);
-        self.shared.monitor.repaint.request_repaint();
+        let monitor = &self.shared.monitor;
+        monitor.sample_rate_hz.store(rate_hz, Relaxed);
         // At a rate that we cannot serve the input passes, and the editor says why. To refuse would mute the track.
         let build = || {
             let format = Format::new(rate_hz, inputs)?;
@@ -79,7 +84,15 @@ impl<P: Product> nice_plug::prelude::Plugin for Plugin<P> {
         self.audio = on_a_large_stack(build)
             .inspect_err(|error| nice_plug::nice_warn!("{} passes audio untouched: {error}", P::NAME))
             .ok();
-        context.set_latency_samples(self.audio.as_mut().map_or(0, |audio| audio.latency_samples()));
+        if self.audio.is_none() {
+            monitor.latencies_samples.iter().for_each(|latency| latency.store(0, Relaxed));
+        }
+        monitor.set_failed(self.audio.is_none());
+        // Under VST3 the shield tells the host.
+        if context.plugin_api() == PluginApi::Clap {
+            context
+                .set_latency_samples(self.audio.as_ref().map_or(0, |audio| monitor.latency_samples(audio.latency())));
+        }
         true
     }
 
@@ -112,16 +125,23 @@ impl<P: Product> nice_plug::prelude::Plugin for Plugin<P> {
             aux.inputs.iter().flat_map(Buffer::as_slice_immutable).map(|channel| &**channel).collect();
         audio.process(&mut channels, &sidechain, latency);
 
-        context.set_latency_samples(audio.latency_samples());
         // Hosts must not suspend us on silence, or the last of the delayed audio would wait for the next sound.
-        ProcessStatus::Tail(2 * audio.latency_samples())
+        ProcessStatus::Tail(self.shared.monitor.tail_samples())
     }
 
     fn deactivate(&mut self) {
         if let Some(mut audio) = self.audio.take() {
-            audio.deactivate();
+            contain(|| audio.deactivate());
+            contain(|| drop(audio));
         }
         self.has_asked_for_restart = false;
+    }
+}
+
+/// A host may drop an active plugin.
+impl<P: Product> Drop for Plugin<P> {
+    fn drop(&mut self) {
+        nice_plug::prelude::Plugin::deactivate(self);
     }
 }
 
@@ -131,6 +151,14 @@ fn on_a_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Failure> + Send) -
         let worker = thread::Builder::new().stack_size(BUILD_STACK_BYTES).spawn_scoped(scope, work)?;
         worker.join().unwrap_or_else(|_| Err("it could not be built".into()))
     })
+}
+
+impl<P: Product> Shielded for Plugin<P> {
+    type Instance = Shared<P>;
+
+    fn speaker_mask(channels: usize) -> u64 {
+        speakers::usual_for(channels).map_or((1 << channels) - 1, |speakers| speakers::mask_of(speakers).into())
+    }
 }
 
 impl<P: Product> ClapPlugin for Plugin<P> {

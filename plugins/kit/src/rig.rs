@@ -160,6 +160,12 @@ impl<P: Product> Rig<P> {
         lock(&self.editor).close();
     }
 
+    /// Opens the editor again after [`close`](Self::close).
+    pub fn reopen(&mut self) {
+        lock(&self.editor).open(&self.harness.ctx, GuiContext::new(self.host.clone()));
+        self.harness.step();
+    }
+
     /// Plays a clip as one block, and returns whether the audio thread then had a new view for the editor.
     pub fn sends_a_view(&mut self, mut clip: Vec<Vec<f32>>) -> bool {
         clip.resize(main_channels(&P::LAYOUTS[0])[1], vec![0.0; clip[0].len()]);

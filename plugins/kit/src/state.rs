@@ -1,11 +1,14 @@
 //! What one instance shares between its threads, and how a project stores it.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
+use atomic_float::AtomicF32;
+use basilar_shield::{Instance, contain};
 use nice_plug::prelude::{ParamPtr, Params, PluginState};
 
-use crate::editor::WindowShape;
+use crate::editor::{Window, WindowShape};
 use crate::monitor::Monitor;
 use crate::product::ViewOf;
 use crate::{Link, Parameters, Product, lock};
@@ -15,11 +18,15 @@ const STATE_VERSION: u32 = 1;
 const VERSION_FIELD: &str = "state-version";
 const WINDOW_FIELD: &str = "window";
 
-pub(crate) struct Shared<P: Product> {
+pub struct Shared<P: Product> {
     pub(crate) parameters: Arc<Parameters>,
     pub(crate) link: Arc<P::Link>,
     pub(crate) monitor: Monitor<ViewOf<P>>,
     pub(crate) window: Mutex<WindowShape>,
+    /// Pixels a point, as the system or the host last said.
+    pub(crate) system_scale: AtomicF32,
+    /// Why the last save or load of the project was not whole, until the editor has said so.
+    pub(crate) complaint: Mutex<Option<&'static str>>,
 }
 
 impl<P: Product> Default for Shared<P> {
@@ -29,7 +36,33 @@ impl<P: Product> Default for Shared<P> {
             link: Arc::default(),
             monitor: Monitor::default(),
             window: Mutex::default(),
+            system_scale: AtomicF32::new(1.0),
+            complaint: Mutex::default(),
         }
+    }
+}
+
+impl<P: Product> Instance for Shared<P> {
+    type Editor = Window<P>;
+
+    fn editor(self: Arc<Self>) -> Window<P> {
+        Window::new(&self)
+    }
+
+    fn expect_scale(&self, scale: f64) {
+        self.system_scale.store(scale as f32, Relaxed);
+    }
+
+    fn latency_samples(&self) -> u32 {
+        self.monitor.latency_samples(self.parameters.latency())
+    }
+
+    fn tail_samples(&self) -> u32 {
+        self.monitor.tail_samples()
+    }
+
+    fn parameter_changed(&self) {
+        self.monitor.repaint.request_repaint();
     }
 }
 
@@ -44,7 +77,9 @@ unsafe impl<P: Product> Params for Shared<P> {
             (VERSION_FIELD.to_owned(), STATE_VERSION.to_string()),
             (WINDOW_FIELD.to_owned(), lock(&self.window).to_field()),
         ]);
-        self.link.save(&mut fields);
+        if contain(|| self.link.save(&mut fields)).is_none() {
+            *lock(&self.complaint) = Some("A fault in the plugin kept all but its controls from being saved.");
+        }
         fields
     }
 
@@ -52,7 +87,9 @@ unsafe impl<P: Product> Params for Shared<P> {
         if let Some(shape) = fields.get(WINDOW_FIELD).and_then(|field| WindowShape::from_field(field)) {
             *lock(&self.window) = shape;
         }
-        self.link.load(fields);
+        if contain(|| self.link.load(fields)).is_none() {
+            *lock(&self.complaint) = Some("A fault in the plugin kept all but its controls from being loaded.");
+        }
     }
 }
 

@@ -1,4 +1,7 @@
 //! A small CLAP host on clack-host. It knows a plugin only through the CLAP interface, as a DAW does.
+//! [`vst3`] is its strict counterpart.
+
+pub mod vst3;
 
 mod handlers;
 mod ports;
@@ -8,11 +11,13 @@ use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::{Context, Result, ensure};
-use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
+use clack_extensions::audio_ports::{AudioPortInfoBuffer, AudioPortType, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::PluginState;
+use clack_extensions::surround::PluginSurround;
+use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::entry::EntryDescriptor;
 use clack_host::events::event_types::ParamValueEvent;
 use clack_host::extensions::{Extension, PluginExtensionSide};
@@ -99,6 +104,15 @@ impl Plugin {
         }))
     }
 
+    /// CLAP's number for the speaker of each channel of the main output, which must be a surround port.
+    pub fn output_speakers(&mut self) -> Result<Vec<u8>> {
+        let (ports, surround) = (self.extension::<PluginAudioPorts>()?, self.extension::<PluginSurround>()?);
+        let (plugin, mut buffer) = (self.instance.plugin_handle(), AudioPortInfoBuffer::new());
+        let port = ports.get(&plugin, 0, false, &mut buffer).context("no output")?;
+        ensure!(port.port_type == Some(AudioPortType::SURROUND), "the output is not a surround port");
+        Ok(surround.get_channel_map(&plugin, false, 0, &mut [0; 64]).as_raw().to_vec())
+    }
+
     pub fn activate(&mut self, sample_rate_hz: u32) -> Result<()> {
         self.deactivate();
         let configuration = PluginAudioConfiguration {
@@ -136,6 +150,14 @@ impl Plugin {
 
     pub fn latency_samples(&mut self) -> Result<usize> {
         Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
+    }
+
+    pub fn tail_samples(&mut self) -> Result<usize> {
+        let tail = self.extension::<PluginTail>()?;
+        match tail.get(&self.processor.as_mut().context("the plugin is not active")?.plugin_handle()) {
+            TailLength::Finite(samples) => Ok(samples as usize),
+            TailLength::Infinite => Ok(usize::MAX),
+        }
     }
 
     pub fn parameters(&mut self) -> Result<Vec<Parameter>> {

@@ -1,12 +1,10 @@
 //! Level meters, latency and Bypass.
 
-use std::sync::atomic::Ordering::Relaxed;
-
 use egui::{Align, Align2, Layout, Rect, RichText, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use super::Controls;
 use crate::monitor::{METER_FLOOR, Monitor, Peaks};
-use crate::parameters::{BYPASS, LATENCY};
+use crate::parameters::{BYPASS, LATENCY, latency_from};
 use crate::{theme, widgets};
 
 const FALL_DB_PER_SECOND: f32 = 24.0;
@@ -25,9 +23,10 @@ impl BottomBar {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             widgets::coloured_switch(ui, controls, BYPASS, "Bypass", theme::WARNING);
             ui.add_space(12.0);
-            let mode = if controls.has(LATENCY) { controls.value(LATENCY) as usize } else { 0 };
-            let latency_ms = monitor.latencies_ms[mode].load(Relaxed);
-            let text = if monitor.format().is_some() { format!("{latency_ms:.1} ms") } else { "Inactive".to_owned() };
+            let latency = latency_from(if controls.has(LATENCY) { controls.value(LATENCY) } else { 0.0 });
+            let text = monitor.format().map_or("Inactive".to_owned(), |format| {
+                format!("{:.1} ms", 1000.0 * monitor.latency_samples(latency) as f32 / format.sample_rate_hz() as f32)
+            });
             ui.add_sized(vec2(56.0, 20.0), egui::Label::new(text))
                 .on_hover_text("The delay that the plugin adds, and reports to the host.");
             if controls.has(LATENCY) {

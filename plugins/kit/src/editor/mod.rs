@@ -10,6 +10,7 @@ mod window;
 
 use std::sync::Arc;
 
+use basilar_shield::contain;
 use egui::{Align, Color32, Layout, Rect, Ui, vec2};
 use nice_plug::context::gui::GuiContext;
 use shared_dsp::Format;
@@ -22,11 +23,13 @@ pub(crate) use window::{Window, WindowShape};
 use crate::product::{SettingsOf, ViewOf, main_channels};
 use crate::state::Shared;
 use crate::widgets::{self, place};
-use crate::{Product, theme};
+use crate::{Product, lock, theme};
 
 const TOP_BAR_HEIGHT: f32 = 44.0;
 const BOTTOM_BAR_HEIGHT: f32 = 40.0;
 const DRAWER_WIDTH: f32 = 244.0;
+const EDITOR_FAILURE: &str = "The editor has stopped on a fault of its own. The sound is not affected, and your host's \
+    own controls still work. To start it again, close this window and open it.";
 
 /// The part of an editor that is a product's own.
 pub trait Page: Default + Send + 'static {
@@ -74,6 +77,8 @@ pub(crate) struct Editor<P: Product> {
     bottom_bar: bottom_bar::BottomBar,
     page: P::Page,
     view: Box<ViewOf<P>>,
+    /// It has panicked, so the rest is not to be trusted.
+    has_failed: bool,
 }
 
 impl<P: Product> Editor<P> {
@@ -86,22 +91,45 @@ impl<P: Product> Editor<P> {
             bottom_bar: Default::default(),
             page: Default::default(),
             view: Default::default(),
+            has_failed: false,
         }
     }
 
     pub(crate) fn open(&mut self, context: &egui::Context, host: GuiContext) {
-        theme::install(context, P::Page::ACCENT);
-        self.controls.connect(Some(host));
-        self.presets.rescan();
+        let opened = contain(|| {
+            theme::install(context, P::Page::ACCENT);
+            if self.has_failed {
+                *self = Self::new(&self.shared);
+            }
+            self.controls.connect(Some(host));
+            self.presets.rescan();
+        });
+        self.has_failed = opened.is_none();
         self.shared.monitor.editor_is_open.store(true, std::sync::atomic::Ordering::Relaxed);
     }
 
     pub(crate) fn close(&mut self) {
         self.shared.monitor.editor_is_open.store(false, std::sync::atomic::Ordering::Relaxed);
-        self.controls.connect(None);
+        self.has_failed |= contain(|| self.controls.connect(None)).is_none();
     }
 
     pub(crate) fn show(&mut self, ui: &mut Ui) {
+        if !self.has_failed && contain(|| self.draw(ui)).is_none() {
+            self.has_failed = true;
+            // The host must not be left in the middle of a gesture.
+            contain(|| self.controls.connect(None));
+            ui.request_repaint();
+        }
+        if self.has_failed {
+            ui.painter().rect_filled(ui.content_rect(), 0.0, theme::PICTURE);
+            widgets::explanation(ui, ui.content_rect(), EDITOR_FAILURE);
+        }
+    }
+
+    fn draw(&mut self, ui: &mut Ui) {
+        if let Some(complaint) = lock(&self.shared.complaint).take() {
+            self.controls.notify(complaint);
+        }
         let monitor = &self.shared.monitor;
         monitor.view.receive(|view| self.view.as_mut().clone_from(view));
         self.controls.begin_frame::<SettingsOf<P>>(ui);
@@ -131,8 +159,8 @@ impl<P: Product> Editor<P> {
             format: monitor.format(),
             main_outputs: main_channels(&P::LAYOUTS[0])[1],
         };
-        place(ui, picture, down, |ui| match monitor.rate_error() {
-            Some(error) => widgets::explanation(ui, picture, &format!("The audio passes untouched, since {error}.")),
+        place(ui, picture, down, |ui| match monitor.failure() {
+            Some(failure) => widgets::explanation(ui, picture, &failure),
             None => self.page.picture(ui, &mut scene),
         });
         widgets::deck(ui, deck.shrink2(vec2(16.0, 8.0)), |ui| self.page.deck(ui, &mut scene));

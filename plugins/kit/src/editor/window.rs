@@ -4,12 +4,12 @@ use std::error::Error;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
-use atomic_float::AtomicF32;
+use basilar_shield::{WindowHandle, WindowThread, open_window};
 use egui::{CursorIcon, Rect, Sense, Stroke, Ui, Vec2, ViewportCommand, pos2, vec2};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{Editor as HostedEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
-use nice_plug_egui::baseview::HandlerError;
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
     EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, create_egui_editor,
 };
@@ -54,19 +54,16 @@ impl WindowShape {
 pub struct Window<P: Product> {
     shared: Arc<Shared<P>>,
     editor: Arc<Mutex<Editor<P>>>,
-    /// Pixels a point, as the system last said.
-    system_scale: Arc<AtomicF32>,
 }
 
 impl<P: Product> Window<P> {
     pub(crate) fn new(shared: &Arc<Shared<P>>) -> Self {
-        let editor = Arc::new(Mutex::new(Editor::new(shared)));
-        Self { shared: shared.clone(), editor, system_scale: Arc::new(AtomicF32::new(1.0)) }
+        Self { shared: shared.clone(), editor: Arc::new(Mutex::new(Editor::new(shared))) }
     }
 }
 
 impl<P: Product> HostedEditor for Window<P> {
-    type Handle = EguiEditorHandle;
+    type Handle = WindowHandle<EguiEditorHandle>;
 
     fn spawn(
         &self,
@@ -79,19 +76,18 @@ impl<P: Product> HostedEditor for Window<P> {
         let shape = *lock(&self.shared.window);
         let state = EguiEditorState::from_size(LogicalSize::new(shape.size.x, shape.size.y), shape.zoom);
         let settings = EguiNiceSettings::new().with_tile(P::NAME).with_resize_hint(self.resize_hint());
-        let app = OpenWindow(Self {
-            shared: self.shared.clone(),
-            editor: self.editor.clone(),
-            system_scale: self.system_scale.clone(),
-        });
-        let editor = create_egui_editor(state, self.shared.monitor.repaint.clone(), settings, app);
-        editor.ok_or("no editor")?.spawn(parent, wait_for_parent, fallback_scale_factor, host_context, host)
+        open_window(|thread| {
+            let app = OpenWindow { shared: self.shared.clone(), editor: self.editor.clone(), thread };
+            let editor = create_egui_editor(state, self.shared.monitor.repaint.clone(), settings, app);
+            editor.ok_or("no editor")?.spawn(parent, wait_for_parent, fallback_scale_factor, host_context, host)
+        })
     }
 
     fn size(&self) -> NativeSize<u32> {
         let shape = *lock(&self.shared.window);
         let zoomed = shape.size * shape.zoom;
-        NativeSize::from_size(LogicalSize::new(zoomed.x, zoomed.y).into(), self.system_scale.load(Relaxed).into())
+        let scale = self.shared.system_scale.load(Relaxed);
+        NativeSize::from_size(LogicalSize::new(zoomed.x, zoomed.y).into(), scale.into())
     }
 
     fn resize_hint(&self) -> ResizeHint {
@@ -101,28 +97,40 @@ impl<P: Product> HostedEditor for Window<P> {
 }
 
 /// Lives as long as the window does.
-struct OpenWindow<P: Product>(Window<P>);
+struct OpenWindow<P: Product> {
+    shared: Arc<Shared<P>>,
+    editor: Arc<Mutex<Editor<P>>>,
+    thread: WindowThread,
+}
 
 impl<P: Product> NiceEguiApp for OpenWindow<P> {
     fn build(&mut self, context: egui::Context, host: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
-        self.0.system_scale.store(frame.baseview_window().scale_factor() as f32, Relaxed);
-        lock(&self.0.editor).open(&context, host);
+        self.thread.is_this_one();
+        self.shared.system_scale.store(frame.baseview_window().scale_factor() as f32, Relaxed);
+        lock(&self.editor).open(&context, host);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
-        lock(&self.0.editor).show(ui);
+        lock(&self.editor).show(ui);
         // The space bar starts and stops the host, unless the user is typing.
         let space = || KeyCapture::IgnoreKeys(vec![Key::Character(" ".into())]);
         frame.set_key_capture(if ui.text_edit_focused() { KeyCapture::CaptureAll } else { space() });
-        *lock(&self.0.shared.window) = WindowShape::new(ui.content_rect().size(), ui.zoom_factor());
-        self.0.system_scale.store(ui.native_pixels_per_point().unwrap_or(1.0), Relaxed);
+        *lock(&self.shared.window) = WindowShape::new(ui.content_rect().size(), ui.zoom_factor());
+        self.shared.system_scale.store(ui.native_pixels_per_point().unwrap_or(1.0), Relaxed);
+    }
+
+    /// A host asks for the size straight after changing it, before the next frame is drawn.
+    fn resized(&mut self, size: WindowSize) {
+        let mut shape = lock(&self.shared.window);
+        *shape = WindowShape::new(vec2(size.logical.width as f32, size.logical.height as f32), shape.zoom);
+        self.shared.system_scale.store(size.scale_factor as f32 / shape.zoom, Relaxed);
     }
 }
 
 impl<P: Product> Drop for OpenWindow<P> {
     fn drop(&mut self) {
-        lock(&self.0.editor).close();
+        lock(&self.editor).close();
     }
 }
 

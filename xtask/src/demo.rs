@@ -10,7 +10,8 @@ use basilar_testing::measure::{error_db, level_db, tone_db};
 use basilar_testing::signal;
 use shared_dsp::quality::{Figure, compare_clips, grade_in_words};
 
-use crate::{bundle, workspace};
+use crate::install::Bundles;
+use crate::workspace;
 
 const RATE_HZ: u32 = 48_000;
 const SECONDS: f32 = 8.0;
@@ -33,12 +34,20 @@ const PROGRAMME: [(&str, Act); 8] = [
 ];
 
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    #[command(flatten)]
+    bundles: Bundles,
 
-pub(crate) fn run(_: Args) -> Result<()> {
+    /// The folder for the audio before and after [default: target/demo]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+}
+
+pub(crate) fn run(args: Args) -> Result<()> {
     let parts = signal::quartet(RATE_HZ, SECONDS);
     let mix = signal::panned(&parts, &PANS);
-    let stage = Stage { bundles: bundle::all()?, folder: workspace::target()?.join("demo"), parts, mix };
+    let folder = args.output.map_or_else(|| workspace::target().map(|target| target.join("demo")), Ok)?;
+    let stage = Stage { bundles: args.bundles.folder()?, folder, parts, mix };
     fs::create_dir_all(&stage.folder)?;
     for (name, act) in PROGRAMME {
         println!("\n{name}\n  {}", act(&stage, name).with_context(|| format!("{name} failed"))?);
@@ -56,7 +65,7 @@ struct Stage {
 
 impl Stage {
     fn start(&self, name: &str, parameters: &[(&str, &str)]) -> Result<Plugin> {
-        // SAFETY: the bundle has just been built from this checkout.
+        // SAFETY: the bundle has just been built from this checkout, or the user vouches for it.
         let mut plugin = unsafe { Plugin::from_bundle(&self.bundles.join(format!("{name}.clap")), name) }?;
         parameters.iter().try_for_each(|(parameter, text)| plugin.set(parameter, text))?;
         plugin.activate(RATE_HZ)?;

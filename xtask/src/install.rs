@@ -5,22 +5,28 @@ use std::{env, fs, io};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::bundle;
-
-/// The suffix of each kind of bundle.
-const FORMATS: [&str; 2] = ["vst3", "clap"];
+use crate::bundle::{self, Build, FORMATS};
 
 #[derive(clap::Args)]
 pub(crate) struct Bundles {
     /// Take the bundles from this folder instead of building them
     #[arg(long, value_name = "DIR")]
     from: Option<PathBuf>,
+
+    /// On macOS, build for both Apple Silicon and Intel
+    #[arg(long)]
+    pub(crate) universal: bool,
 }
 
 impl Bundles {
+    /// The folder that holds them, built first unless one was named.
+    pub(crate) fn folder(self) -> Result<PathBuf> {
+        self.from.map_or_else(|| bundle::all(if self.universal { Build::Universal } else { Build::Native }), Ok)
+    }
+
     /// Copies every bundle into the folder that `folder_for` gives for its format, and returns the copies' paths.
     pub(crate) fn copy(self, folder_for: impl Fn(&str) -> Result<PathBuf>) -> Result<Vec<PathBuf>> {
-        copy_bundles(&self.from.map_or_else(bundle::all, Ok)?, &bundle_names()?, folder_for)
+        copy_bundles(&self.folder()?, &bundle_names()?, folder_for)
     }
 }
 
@@ -109,7 +115,7 @@ pub(crate) fn copy_tree(source: &Path, target: &Path) -> io::Result<()> {
 }
 
 /// Removes a file, a link or a folder, and says whether there was one.
-fn remove(path: &Path) -> io::Result<bool> {
+pub(crate) fn remove(path: &Path) -> io::Result<bool> {
     match fs::symlink_metadata(path) {
         Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path).map(|()| true),
         Ok(_) => fs::remove_file(path).map(|()| true),

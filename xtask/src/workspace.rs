@@ -33,8 +33,15 @@ pub(crate) fn run(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
+/// Builds the packages together, so that they share their dependencies and the cores, and returns the output folder.
+pub(crate) fn build(packages: &[String], profile: &str, triple: Option<&str>) -> Result<PathBuf> {
+    let selection = packages.iter().map(|package| format!("--package={package}"));
+    let system = triple.map(|triple| format!("--target={triple}"));
+    run(cargo().args(["build", "--profile", profile]).args(selection).args(system))?;
+    Ok(target()?.join(triple.unwrap_or_default()).join(if profile == "dev" { "debug" } else { profile }))
+}
+
 /// Builds the `basilar` command in release mode, and returns its path.
 pub(crate) fn build_command() -> Result<PathBuf> {
-    run(cargo().args(["build", "--release", "--package=basilar"]))?;
-    Ok(target()?.join("release").join(format!("basilar{}", env::consts::EXE_SUFFIX)))
+    Ok(build(&["basilar".to_owned()], "release", None)?.join(format!("basilar{}", env::consts::EXE_SUFFIX)))
 }

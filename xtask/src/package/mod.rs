@@ -3,9 +3,9 @@
 mod notices;
 
 use std::env::consts::{ARCH, OS};
-use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
 use anyhow::{Context, Result};
 
@@ -26,11 +26,12 @@ pub(crate) fn run(bundles: Bundles) -> Result<()> {
     let folder = workspace::target()?.join("dist");
     fs::create_dir_all(&folder)?;
     let staging = tempfile::tempdir_in(&folder)?;
-    let name = format!("basilar-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
+    let is_universal = bundles.universal;
+    let name = format!("basilar-{}-{OS}-{}", env!("CARGO_PKG_VERSION"), if is_universal { "universal" } else { ARCH });
     let top = staging.path().join(&name);
 
     bundles.copy(|format| Ok(top.join(format.to_uppercase())))?;
-    add_command(&top)?;
+    add_command(&top, &if is_universal { universal_command()? } else { workspace::build_command()? })?;
     for document in DOCUMENTS {
         copy_tree(&workspace::root().join(document), &top.join(document))
             .with_context(|| format!("cannot copy {document}"))?;
@@ -38,24 +39,32 @@ pub(crate) fn run(bundles: Bundles) -> Result<()> {
     let shipped: Vec<String> = bundle::plugins()?.into_keys().chain(["basilar".to_owned()]).collect();
     fs::write(top.join("THIRD-PARTY-NOTICES.txt"), notices::gather(&shipped)?)?;
 
-    // All three systems come with a tar that picks the format by the suffix, and Windows' own can write zip.
+    // All three systems come with a tar that picks the format by the suffix. Windows' own can write zip, but Git's,
+    // which may come first on the path, cannot.
+    let tar = env::var_os("SystemRoot").map_or("tar".into(), |windows| Path::new(&windows).join(r"System32\tar.exe"));
     let archive = format!("{name}.{}", if cfg!(windows) { "zip" } else { "tar.gz" });
-    workspace::run(Command::new("tar").args(["--numeric-owner", "-caf", &archive, &name]).current_dir(&staging))?;
+    workspace::run(Command::new(tar).args(["--numeric-owner", "-caf", &archive, &name]).current_dir(&staging))?;
     fs::rename(staging.path().join(&archive), folder.join(&archive))?;
     println!("Packaged {}", folder.join(archive).display());
     Ok(())
 }
 
+fn universal_command() -> Result<PathBuf> {
+    let name = ["basilar".to_owned()];
+    let basilar = bundle::macos::build_universal(&name, "release", &name)?.join(&name[0]);
+    bundle::macos::sign(&basilar)?;
+    Ok(basilar)
+}
+
 /// The command, with the completions and man pages that it writes itself.
-fn add_command(top: &Path) -> Result<()> {
-    let basilar = workspace::build_command()?;
+fn add_command(top: &Path, basilar: &Path) -> Result<()> {
     for folder in ["bin", "completions"] {
         fs::create_dir(top.join(folder))?;
     }
-    fs::copy(&basilar, top.join("bin").join(basilar.file_name().unwrap_or_default()))?;
+    fs::copy(basilar, top.join("bin").join(basilar.file_name().unwrap_or_default()))?;
     for (shell, name) in COMPLETIONS {
-        let script = workspace::run(Command::new(&basilar).args(["completions", shell]))?;
+        let script = workspace::run(Command::new(basilar).args(["completions", shell]))?;
         fs::write(top.join("completions").join(name), script)?;
     }
-    workspace::run(Command::new(&basilar).arg("man-pages").arg(top.join("man").join("man1"))).map(drop)
+    workspace::run(Command::new(basilar).arg("man-pages").arg(top.join("man").join("man1"))).map(drop)
 }

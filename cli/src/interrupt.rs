@@ -42,9 +42,15 @@ fn is_ignored(signal: libc::c_int) -> bool {
 /// Cleans up and exits on Ctrl-C, Ctrl-Break or the closing of the console.
 #[cfg(windows)]
 pub(crate) fn watch() -> io::Result<()> {
-    let stop = || {
+    // When the console closes, Windows ends the process as soon as the handler returns, so this cannot hand the work
+    // to another thread. It runs on one of its own.
+    extern "system" fn stop(_event: u32) -> windows_sys::core::BOOL {
         clean_up();
-        std::process::exit(130);
-    };
-    ctrlc::set_handler(stop).map_err(io::Error::other)
+        std::process::exit(130)
+    }
+    // SAFETY: the handler is a plain function, valid for the life of the process.
+    match unsafe { windows_sys::Win32::System::Console::SetConsoleCtrlHandler(Some(stop), 1) } {
+        0 => Err(io::Error::last_os_error()),
+        _ => Ok(()),
+    }
 }

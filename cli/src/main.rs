@@ -7,6 +7,8 @@ mod input;
 mod interrupt;
 mod manual;
 mod render;
+#[cfg(windows)]
+mod wildcards;
 
 use std::process::ExitCode;
 
@@ -22,8 +24,13 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
+    #[cfg(windows)]
+    let arguments = wildcards::arguments();
+    #[cfg(not(windows))]
+    let arguments = std::env::args_os();
     // Unlike `Cli::parse`, this does not bury a bad preset's message under the usage.
-    let Cli { command } = Cli::from_arg_matches(&Cli::command().get_matches()).unwrap_or_else(|error| error.exit());
+    let matches = Cli::command().get_matches_from(arguments);
+    let Cli { command } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     match interrupt::watch().context("cannot watch for interrupts").and_then(|()| command.run()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

@@ -62,7 +62,12 @@ impl PendingFile {
     /// Gives the file its name, in one step.
     pub fn commit(self, existing: Existing) -> io::Result<()> {
         if existing == Existing::Keep {
-            return self.temporary.persist_noclobber(&self.target).map(drop).map_err(|failure| failure.error);
+            return match self.temporary.persist_noclobber(&self.target) {
+                Err(failure) if failure.error.kind() != io::ErrorKind::AlreadyExists => {
+                    claim_and_rename(failure.file, &self.target)
+                }
+                result => result.map(drop).map_err(|failure| failure.error),
+            };
         }
         if let Ok(old) = fs::metadata(&self.target) {
             // A power cut must not cost both the old file and the new one.
@@ -90,6 +95,32 @@ impl Drop for Listing {
     }
 }
 
+/// For volumes that cannot rename only if the name is free, such as exFAT and network shares on macOS. An empty file
+/// holds the name for a moment instead.
+fn claim_and_rename(temporary: NamedTempFile, target: &Path) -> io::Result<()> {
+    File::create_new(target)?;
+    temporary.persist(target).map(drop).map_err(|failure| {
+        let _ = fs::remove_file(target);
+        failure.error
+    })
+}
+
 fn pending() -> MutexGuard<'static, Vec<PathBuf>> {
     PENDING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn with_no_exclusive_rename_a_file_still_takes_only_a_free_name() {
+        let folder = tempfile::tempdir().unwrap();
+        let target = folder.path().join("out.wav");
+        let commit = |bytes| claim_and_rename(PendingFile::holding(&target, bytes).unwrap().temporary, &target);
+        commit(b"first").unwrap();
+        assert_eq!(commit(b"second").unwrap_err().kind(), io::ErrorKind::AlreadyExists);
+        assert_eq!(fs::read(&target).unwrap(), b"first");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
 }

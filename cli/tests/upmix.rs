@@ -49,6 +49,25 @@ fn compare_hears_the_tops_of_each_bed_and_tells_beds_of_one_width_apart() {
 }
 
 #[test]
+fn a_worn_source_is_named_and_align_mends_it_in_upmix_and_demix() {
+    let (sandbox, mut clip) = (Sandbox::new(), signal::band(RATE_HZ, 2.0, 2));
+    sandbox.write("sound.wav", RATE_HZ, &clip);
+    let sound = clip[1][24_000..].to_vec();
+    clip[1] = signal::scaled(&clip[1], -1.0);
+    sandbox.write("in.wav", RATE_HZ, &clip);
+    for verb in ["upmix", "demix --pan L70,C,R70", "demix"] {
+        let said = sandbox.run(&format!("{verb} in.wav -o out -f --align")).stderr;
+        assert!(said.contains("inverted, which --align corrects") && !said.contains("warning"), "{said}");
+        assert!(sandbox.run(&format!("{verb} sound.wav -o out -f --align")).stderr.contains("found no lasting"));
+    }
+    assert!(error_db(&sandbox.read("out/in-remix.wav").channels[1][24_000..], &sound) < -100.0);
+    for verb in ["upmix", "demix --pan L70,C,R70"] {
+        let said = sandbox.run(&format!("{verb} in.wav -o out -f")).stderr;
+        assert!(said.contains("warning: in.wav: the right channel is inverted") && said.contains("--align"), "{said}");
+    }
+}
+
+#[test]
 fn it_names_the_controls_that_break_the_downmix() {
     let sandbox = Sandbox::new();
     sandbox.write("in.wav", RATE_HZ, &signal::band(RATE_HZ, 0.2, 2));

@@ -10,6 +10,7 @@ use shared_dsp::demix::{
 };
 use shared_dsp::settings::Unit;
 
+use super::misalignment;
 use crate::console;
 use crate::render::{Job, Part, Render, parse_control};
 
@@ -116,13 +117,16 @@ impl Args {
 fn demix(job: Job<'_, Settings>, mut settings: Settings, plan: &Plan) -> Result<()> {
     ensure!(job.format().channels() != 1, "it is mono, and sources are told apart by how two channels differ");
     let mut detector = Detector::new(job.format())?;
+    detector.set_align(settings.align);
     let frames = if plan.sources_to_find.is_some() { u64::MAX } else { job.format().samples_in(CHECK_SECONDS) as u64 };
     if job.can_scan() || plan.sources_to_find.is_some() {
         job.scan(0..frames, |block| detector.listen(block)).context("cannot look for the sources")?;
     }
+    let detection = detector.strongest(plan.sources_to_find.unwrap_or(MAX_SOURCES));
+    misalignment::report(&job, detection.misalignment, settings.align);
     match plan.sources_to_find {
-        Some(most) => place_sources(&job, &detector.strongest(most), &mut settings)?,
-        None => explain_limits(&job, detector.detection().diagnosis, &settings),
+        Some(_) => place_sources(&job, &detection, &mut settings)?,
+        None => explain_limits(&job, detection.diagnosis, &settings),
     }
 
     let sources = settings.active_sources();

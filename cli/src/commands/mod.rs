@@ -4,6 +4,7 @@ mod bass;
 mod compare;
 mod demix;
 mod denoise;
+mod misalignment;
 mod upmix;
 
 use std::path::PathBuf;

@@ -4,6 +4,7 @@ use anyhow::Result;
 use basilar_audio::Speakers;
 use shared_dsp::upmix::{HeightUpmixer, Method, Settings};
 
+use super::misalignment;
 use crate::render::{Part, Render};
 
 #[derive(clap::Args)]
@@ -28,6 +29,8 @@ pub(crate) fn run(args: Args) -> Result<()> {
         }
         let channels = settings.layout.speakers().iter().map(|speaker| speaker.channel).collect();
         let speakers = Some(Speakers::of(settings.layout.speakers()));
-        job.render_parts(&mut upmixer, &[Part { label: String::new(), channels, speakers }]).map(drop)
+        job.render_parts(&mut upmixer, &[Part { label: String::new(), channels, speakers }])?;
+        misalignment::report(&job, upmixer.usual_misalignment(), settings.align);
+        Ok(())
     })
 }

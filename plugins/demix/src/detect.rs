@@ -30,8 +30,10 @@ pub struct DetectLink {
 impl Link for DetectLink {}
 
 impl DetectLink {
-    pub(crate) fn start(&self, format: Format) -> Result<(), Error> {
-        let job = Job { detector: Detector::new(format)?, format, samples_left: format.samples_in(LISTEN_SECONDS) };
+    pub(crate) fn start(&self, format: Format, aligns: bool) -> Result<(), Error> {
+        let mut detector = Detector::new(format)?;
+        detector.set_align(aligns);
+        let job = Job { detector, format, samples_left: format.samples_in(LISTEN_SECONDS) };
         self.finished.receive(Option::take);
         self.progress.store(0.0, Relaxed);
         self.to_audio.send(|slot| *slot = Some(job));

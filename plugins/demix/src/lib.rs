@@ -21,6 +21,7 @@ impl Product for Demix {
     const VST3_CLASS_ID: [u8; 16] = *b"BasilarDemix....";
     const VST3_SUBCATEGORIES: &[Vst3SubCategory] = VST3_SUBCATEGORIES;
     const LAYOUTS: &[AudioIOLayout] = &[layout(2, 2)];
+    const KEPT_BY_PRESETS: &[&str] = &["align"];
 
     type Effect = Demixer;
     type Link = detect::DetectLink;
@@ -46,6 +47,7 @@ impl Product for DemixStems {
         },
         ..layout(2, 2)
     }];
+    const KEPT_BY_PRESETS: &[&str] = &["align"];
 
     type Effect = StemSplitter;
     type Link = detect::DetectLink;

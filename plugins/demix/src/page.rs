@@ -36,11 +36,13 @@ impl Page for DemixPage {
             place_sources(scene, &detection);
         }
         let area = map::show(ui, scene);
-        let diagnosis = scene.view.diagnosis;
+        let (diagnosis, found) = (scene.view.diagnosis, scene.view.misalignment);
         let (colour, words) = match diagnosis {
             _ if self.is_detecting => {
                 (theme::ORANGE, "Detecting: play a passage with every instrument in it".to_owned())
             }
+            _ if !found.is_none() && scene.settings.align => (theme::GREEN, format!("Aligned: {found}")),
+            _ if !found.is_none() => (theme::WARNING, format!("Turn Align on: {found}")),
             Diagnosis::Silent => (theme::FAINT, "Play the mix to see where its sources sit".to_owned()),
             Diagnosis::Panned => (theme::GREEN, diagnosis.to_string()),
             Diagnosis::Mono | Diagnosis::OnePlace => {
@@ -61,9 +63,10 @@ impl Page for DemixPage {
         place(ui, general, Layout::top_down_justified(Align::Min), |ui| {
             let help = "Listens for six seconds, then puts a source wherever it heard one.";
             let label = if self.is_detecting { "Cancel" } else { "Detect" };
-            if widgets::main_button(ui, label, general.height() - 60.0, help).clicked() {
+            if widgets::main_button(ui, label, general.height() - 90.0, help).clicked() {
                 self.toggle_detection(scene);
             }
+            widgets::switch(ui, scene.controls, "align", "Align");
             widgets::bar(ui, scene.controls, "sources", "Sources");
             widgets::bar(ui, scene.controls, "output-gain", "Output");
         });
@@ -105,7 +108,7 @@ impl DemixPage {
         if std::mem::take(&mut self.is_detecting) {
             return scene.link.cancel();
         }
-        match scene.format.map(|format| scene.link.start(format)) {
+        match scene.format.map(|format| scene.link.start(format, scene.settings.align)) {
             Some(Ok(())) => self.is_detecting = true,
             Some(Err(error)) => scene.controls.notify(format!("Cannot detect: {error}.")),
             None => {

@@ -11,6 +11,8 @@ use shared_dsp::settings::Choice;
 use shared_dsp::upmix::{HeightUpmixer, Layout, Settings, Upmixer};
 
 const LAYOUT: &str = "layout";
+/// These describe the speakers and the source, not the sound that is wanted.
+const KEPT_BY_PRESETS: &[&str] = &[LAYOUT, "align"];
 const CLAP_FEATURES: &[ClapFeature] = &[ClapFeature::AudioEffect, ClapFeature::Mixing, ClapFeature::Surround];
 const VST3_SUBCATEGORIES: &[Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial];
 
@@ -30,7 +32,7 @@ impl Product for Upmix {
     const VST3_CLASS_ID: [u8; 16] = *b"BasilarUpmix....";
     const VST3_SUBCATEGORIES: &[Vst3SubCategory] = VST3_SUBCATEGORIES;
     const LAYOUTS: &[AudioIOLayout] = &[layout(2, 6)];
-    const KEPT_BY_PRESETS: &[&str] = &[LAYOUT];
+    const KEPT_BY_PRESETS: &[&str] = KEPT_BY_PRESETS;
 
     type Effect = Upmixer;
     type Link = ();
@@ -52,7 +54,7 @@ impl Product for Upmix71 {
     const VST3_CLASS_ID: [u8; 16] = *b"BasilarUpmix7.1.";
     const VST3_SUBCATEGORIES: &[Vst3SubCategory] = VST3_SUBCATEGORIES;
     const LAYOUTS: &[AudioIOLayout] = &[layout(2, 8)];
-    const KEPT_BY_PRESETS: &[&str] = &[LAYOUT];
+    const KEPT_BY_PRESETS: &[&str] = KEPT_BY_PRESETS;
 
     type Effect = Upmixer;
     type Link = ();
@@ -80,7 +82,7 @@ impl Product for Upmix714 {
     const VST3_CLASS_ID: [u8; 16] = *b"BasilarUpmix714.";
     const VST3_SUBCATEGORIES: &[Vst3SubCategory] = VST3_SUBCATEGORIES;
     const LAYOUTS: &[AudioIOLayout] = &[layout(2, 12)];
-    const KEPT_BY_PRESETS: &[&str] = &[LAYOUT];
+    const KEPT_BY_PRESETS: &[&str] = KEPT_BY_PRESETS;
 
     type Effect = HeightUpmixer;
     type Link = ();

@@ -2,7 +2,7 @@
 
 use basilar_kit::widgets::{self, Axis, Plot};
 use basilar_kit::{Page, Scene, theme};
-use egui::{Align2, Color32, Rect, Ui, pos2, vec2};
+use egui::{Align, Align2, Color32, Layout, Rect, Ui, pos2, vec2};
 use shared_dsp::upmix::{MAX_SPEAKERS, Settings, View};
 
 use crate::{LAYOUT, room};
@@ -18,18 +18,17 @@ impl Page for UpmixPage {
     const ACCENT: Color32 = theme::PINK;
 
     fn picture(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>) {
-        let breakers: Vec<_> = scene.settings.downmix_breakers().map(|control| control.name()).collect();
-        let (colour, words) = if breakers.is_empty() {
-            (theme::GREEN, "The downmix is exact: it gives back the input".to_owned())
-        } else {
-            (theme::WARNING, format!("The downmix is not exact, because of {}", breakers.join(", ")))
-        };
+        let (colour, words) = headline(scene);
         widgets::headline(ui, colour, &words, room::SERIES);
 
         let below = ui.max_rect().with_min_y(ui.max_rect().top() + 36.0);
         let meters_width = 56.0 + if has_tops(scene) { 26.0 } else { 30.0 } * scene.main_outputs as f32;
         let (floor, meters) = below.split_left_right_at_x(below.right() - meters_width);
         room::show(ui, floor.shrink(6.0), scene);
+        let corner = Rect::from_min_size(floor.right_top() + vec2(-58.0, 2.0), vec2(58.0, widgets::ROW_HEIGHT));
+        widgets::place(ui, corner, Layout::top_down_justified(Align::Min), |ui| {
+            widgets::switch(ui, scene.controls, "align", "Align")
+        });
         output_meters(ui, Rect::from_min_max(meters.min + vec2(40.0, 26.0), meters.max - vec2(16.0, 42.0)), scene);
     }
 
@@ -68,6 +67,21 @@ impl Page for UpmixPage {
         ui.add_space(8.0);
         let convention = "The LFE channel is written 10 dB low, because playback adds 10 dB to it.";
         ui.label(egui::RichText::new(convention).color(theme::DIM));
+    }
+}
+
+/// Whether the downmix is exact, and what is wrong with the source.
+fn headline(scene: &Scene<'_, UpmixPage>) -> (Color32, String) {
+    let breakers: Vec<_> = scene.settings.downmix_breakers().map(|control| control.name()).collect();
+    let (colour, downmix) = match breakers.is_empty() {
+        true => (theme::GREEN, "The downmix is exact".to_owned()),
+        false => (theme::WARNING, format!("The downmix is not exact, because of {}", breakers.join(", "))),
+    };
+    match scene.view.misalignment {
+        found if found.is_none() && breakers.is_empty() => (colour, format!("{downmix}: it gives back the input")),
+        found if found.is_none() => (colour, downmix),
+        found if scene.settings.align => (colour, format!("Aligned: {found}. {downmix}")),
+        found => (theme::WARNING, format!("Turn Align on: {found}")),
     }
 }
 

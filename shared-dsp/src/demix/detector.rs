@@ -4,13 +4,15 @@ use arrayvec::ArrayVec;
 
 use super::peaks::{Observation, find_places};
 use super::settings::SIDE_PAN;
-use super::{Diagnosis, MAX_SOURCES, Place};
-use crate::spatial::{Field, Grid, Survey, both_channels, check_stereo};
+use super::{Diagnosis, MAX_SOURCES, Misalignment, Place};
+use crate::spatial::{Aligner, Field, Grid, Survey, both_channels, check_stereo};
 use crate::stft::{Frame, Framing, Stft, Transform};
 use crate::{Error, Format};
 
 /// However long the audio, an even sample of at most this many cells is kept.
 const MOST_OBSERVATIONS: usize = 1 << 16;
+/// In these first three seconds, what was heard before Align changed its mind is forgotten.
+const SETTLING_FRAMES: u64 = 94;
 /// Below is rumble, and above is mostly the noise of codecs.
 const USEFUL_HZ: std::ops::Range<f32> = 50.0..16_000.0;
 
@@ -26,6 +28,8 @@ pub struct Detector {
 pub struct Detection {
     /// What kind of stereo it heard. This explains an empty list of places.
     pub diagnosis: Diagnosis,
+    /// What was wrong between the channels for most of the time.
+    pub misalignment: Misalignment,
     places: ArrayVec<Place, MAX_SOURCES>,
 }
 
@@ -45,7 +49,14 @@ impl Detector {
         let field = Field::new(Grid::new(&framing));
         let survey = Survey::whole(&framing, &field);
         let sample = Sample { observations: Vec::with_capacity(MOST_OBSERVATIONS), offered: 0, stride: 1 };
-        Ok(Self { stft: Stft::new(&framing, 2, 0), evidence: Evidence { field, survey, sample } })
+        let evidence =
+            Evidence { aligner: Aligner::new(&framing), aligns: false, frames_heard: 0, field, survey, sample };
+        Ok(Self { stft: Stft::new(&framing, 2, 0), evidence })
+    }
+
+    /// Finds the sources of the input as [`Settings::align`](super::Settings::align) leaves it.
+    pub fn set_align(&mut self, align: bool) {
+        self.evidence.aligns = align;
     }
 
     /// Listens to a block of any length, without allocating. A few seconds in which every source plays are enough.
@@ -56,11 +67,9 @@ impl Detector {
     /// Forgets all that it heard, without allocating.
     pub fn reset(&mut self) {
         self.stft.reset();
-        let Evidence { field, survey, sample } = &mut self.evidence;
-        field.reset();
-        survey.reset();
-        sample.observations.clear();
-        (sample.offered, sample.stride) = (0, 1);
+        self.evidence.aligner.reset();
+        self.evidence.frames_heard = 0;
+        self.evidence.forget();
     }
 
     /// Weighs the evidence so far. This allocates and takes some milliseconds: keep it off the audio thread.
@@ -70,9 +79,9 @@ impl Detector {
 
     /// As [`detection`](Self::detection), keeping only the strongest `most` sources, and no fewer than two.
     pub fn strongest(&self, most: usize) -> Detection {
-        let overall = self.evidence.survey.diagnosis();
+        let (overall, misalignment) = (self.evidence.survey.diagnosis(), self.evidence.aligner.usually_found());
         if !matches!(overall, Diagnosis::Panned | Diagnosis::SpacedMicrophones) {
-            return Detection { diagnosis: overall, places: ArrayVec::new() };
+            return Detection { diagnosis: overall, misalignment, places: ArrayVec::new() };
         }
         let mut places: ArrayVec<Place, MAX_SOURCES> =
             find_places(&self.evidence.sample.observations).into_iter().take(MAX_SOURCES).collect();
@@ -96,19 +105,36 @@ impl Detector {
         // A lead of 1 ms pulls a source about as far to one side as a pan control can.
         let heard_at = |place: &Place| place.pan - 100.0 * place.delay_ms;
         places.sort_by(|a, b| heard_at(a).total_cmp(&heard_at(b)));
-        Detection { diagnosis, places }
+        Detection { diagnosis, misalignment, places }
     }
 }
 
 struct Evidence {
+    aligner: Aligner,
+    aligns: bool,
+    frames_heard: u64,
     field: Field,
     survey: Survey,
     sample: Sample,
 }
 
+impl Evidence {
+    fn forget(&mut self) {
+        self.field.reset();
+        self.survey.reset();
+        self.sample.observations.clear();
+        (self.sample.offered, self.sample.stride) = (0, 1);
+    }
+}
+
 impl Transform for Evidence {
     fn run_step(&mut self, _step: usize, frame: Frame<'_>) {
-        self.field.measure(frame.inputs);
+        let faults = self.aligner.found().faults();
+        self.field.measure(self.aligner.process(self.aligns, frame.inputs));
+        self.frames_heard += 1;
+        if self.aligns && self.frames_heard < SETTLING_FRAMES && self.aligner.found().faults() != faults {
+            return self.forget();
+        }
         self.survey.follow(&self.field, |cell| {
             if USEFUL_HZ.contains(&cell.hz) {
                 self.sample.offer(|| Observation::of(&cell));

@@ -2,7 +2,7 @@
 
 use super::remix::Remix;
 use super::view::Viewer;
-use super::{MAX_SOURCES, Settings, View};
+use super::{MAX_SOURCES, Misalignment, Settings, View};
 use crate::settings::Settings as _;
 use crate::signal::SLICE_LEN;
 use crate::spatial::{DryPath, both_channels, framing};
@@ -73,5 +73,13 @@ impl<const STEMS: usize> Effect for Splitter<STEMS> {
 
     fn fill_view(&mut self, view: &mut View) {
         self.viewer.fill(&self.remix.field, &self.remix.extractor, view);
+        view.misalignment = self.remix.aligner.found();
+    }
+}
+
+impl<const STEMS: usize> Splitter<STEMS> {
+    /// What was wrong between the channels for most of the time since the last reset, whether or not Align is on.
+    pub fn usual_misalignment(&self) -> Misalignment {
+        self.remix.aligner.usually_found()
     }
 }

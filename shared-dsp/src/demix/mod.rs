@@ -35,4 +35,4 @@ pub use scores::{Estimator, Scores, Trial};
 pub use settings::{MAX_SOURCES, Method, Settings, Source};
 pub use view::View;
 
-pub use crate::spatial::{Diagnosis, Place, index_to_pan, pan_to_index};
+pub use crate::spatial::{Diagnosis, Misalignment, Place, index_to_pan, pan_to_index};

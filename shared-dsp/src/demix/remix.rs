@@ -6,13 +6,14 @@ use super::extract::Extractor;
 use super::{MAX_SOURCES, Settings};
 use crate::db_to_gain;
 use crate::signal::{Phasors, Ramp};
-use crate::spatial::{Field, Filter, Grid, Place, pan_angle};
+use crate::spatial::{Aligner, Field, Filter, Grid, Place, pan_angle};
 use crate::stft::{Complex32, Frame, Framing, Transform};
 
 /// Writes what must be added to the input to get the remix, and then a pair for each source if there are outputs.
 pub(super) struct Remix {
     /// For the next frame.
     pub(super) settings: Settings,
+    pub(super) aligner: Aligner,
     pub(super) field: Field,
     pub(super) extractor: Extractor,
     faders: [Fader; MAX_SOURCES],
@@ -34,6 +35,7 @@ impl Remix {
         Self {
             settings: *settings,
             extractor: Extractor::new(&grid, framing.hop_seconds()),
+            aligner: Aligner::new(framing),
             field: Field::new(grid),
             faders: [Fader { gain: glide, travel: glide, place: Place::default() }; MAX_SOURCES],
             rest_gain: glide,
@@ -41,6 +43,7 @@ impl Remix {
     }
 
     pub(super) fn reset(&mut self) {
+        self.aligner.reset();
         self.field.reset();
         self.extractor.reset();
         self.rest_gain.reset();
@@ -67,7 +70,7 @@ impl Remix {
 
     fn changes_the_mix(&self) -> bool {
         let is_touched = |fader: &Fader| fader.gain.value() != 1.0 || fader.travel.value() != 0.0;
-        self.rest_gain.value() != 1.0 || self.active_faders().iter().any(is_touched)
+        self.aligner.is_correcting() || self.rest_gain.value() != 1.0 || self.active_faders().iter().any(is_touched)
     }
 }
 
@@ -78,12 +81,15 @@ impl Transform for Remix {
 
     fn run_step(&mut self, step: usize, frame: Frame<'_>) {
         match step {
-            0 => self.field.measure(frame.inputs),
+            0 => self.field.measure(self.aligner.process(self.settings.align, frame.inputs)),
             1 => {
                 self.extractor.analyse(&self.field, &self.settings);
                 self.move_faders();
             }
-            _ => render(self, frame.outputs),
+            _ => {
+                render(self, frame.outputs);
+                self.aligner.add_correction(frame.inputs, frame.outputs);
+            }
         }
     }
 

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
 use crate::settings::{self, Choice, Control, Preset, Unit};
-use crate::spatial::{MAX_PLACES, Place};
+use crate::spatial::{ALIGN_HELP, MAX_PLACES, Place};
 
 /// The most sources that a mix is split into.
 pub const MAX_SOURCES: usize = MAX_PLACES;
@@ -117,6 +117,8 @@ pub struct Settings {
     pub mask_floor_percent: f32,
     /// The weight a of the least-difference mask's energy-rate term.
     pub energy_weight_percent: f32,
+    /// Corrects whatever [`Misalignment`](super::Misalignment) the input has.
+    pub align: bool,
 }
 
 impl Default for Settings {
@@ -129,6 +131,7 @@ impl Default for Settings {
             mask_width_percent: 10.0,
             mask_floor_percent: 2.0,
             energy_weight_percent: 100.0,
+            align: false,
         }
     }
 }
@@ -155,7 +158,7 @@ impl Settings {
     /// Whether the output is the input.
     pub fn changes_nothing(&self) -> bool {
         let is_untouched = |source: &Source| source.gain_db == 0.0 && !(source.mute || source.solo || source.moved);
-        self.output_gain_db == 0.0 && self.active_sources().iter().all(is_untouched)
+        self.output_gain_db == 0.0 && !self.align && self.active_sources().iter().all(is_untouched)
     }
 
     pub(super) fn has_solo(&self) -> bool {
@@ -173,7 +176,8 @@ impl settings::Settings for Settings {
 
     fn controls() -> &'static [Control<Self>] {
         static CONTROLS: LazyLock<Vec<Control<Settings>>> = LazyLock::new(|| {
-            general_controls().into_iter().chain((0..MAX_SOURCES).flat_map(source_controls)).collect()
+            let align = DemixControl::switch("align", "Align", |s| &mut s.align).with_help(ALIGN_HELP);
+            general_controls().into_iter().chain((0..MAX_SOURCES).flat_map(source_controls)).chain([align]).collect()
         });
         &CONTROLS
     }

@@ -5,7 +5,7 @@ use basilar_simd::vectorised;
 use super::MAX_SOURCES;
 use super::extract::Extractor;
 use crate::signal::{LANES, Lanes, LogAxis, one_by_one};
-use crate::spatial::{Diagnosis, FLOOR_DB, Field, Filter, Survey, display_db, display_step};
+use crate::spatial::{Diagnosis, FLOOR_DB, Field, Filter, Misalignment, Survey, display_db, display_step};
 use crate::stft::Framing;
 
 const AXIS_HZ: LogAxis = LogAxis::new(40.0, 20_000.0);
@@ -21,6 +21,8 @@ pub struct View {
     pub source_levels_db: [f32; MAX_SOURCES],
     /// What kind of stereo the last few seconds were.
     pub diagnosis: Diagnosis,
+    /// What is wrong between the channels of the input, whether or not Align corrects it.
+    pub misalignment: Misalignment,
 }
 
 impl View {
@@ -58,6 +60,7 @@ impl Default for View {
             energy_db: [[FLOOR_DB; Self::COLUMNS]; Self::ROWS],
             source_levels_db: [FLOOR_DB; MAX_SOURCES],
             diagnosis: Diagnosis::default(),
+            misalignment: Misalignment::default(),
         }
     }
 }

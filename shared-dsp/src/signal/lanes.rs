@@ -176,6 +176,11 @@ impl Phasors {
     }
 
     #[inline(always)]
+    pub(crate) fn of_bins(bins: &[Complex32; LANES]) -> Self {
+        Self { re: Lanes::from_fn(|lane| bins[lane].re), im: Lanes::from_fn(|lane| bins[lane].im) }
+    }
+
+    #[inline(always)]
     pub(crate) fn lane(&self, lane: usize) -> Complex32 {
         Complex32::new(self.re.0[lane], self.im.0[lane])
     }

@@ -2,8 +2,10 @@
 //!
 //! A [`Field`] holds the 2×2 covariance of each cell of a frame. From it a [`Separator`] works out how much of each
 //! cell comes from each of some [`Place`]s and how much is diffuse, and gives a Wiener [`Filter`] for each of them.
-//! A [`Survey`] follows the field over time, for displays and for finding the places.
+//! A [`Survey`] follows the field over time, for displays and for finding the places. An [`Aligner`] comes before
+//! all of them.
 
+mod align;
 mod covariance;
 mod display;
 mod dry;
@@ -15,6 +17,8 @@ mod panning;
 mod separator;
 mod survey;
 
+pub use align::Misalignment;
+pub(crate) use align::{ALIGN_HELP, Aligner};
 pub(crate) use covariance::Covariance;
 pub(crate) use display::{FLOOR_DB, display_db, display_step};
 pub(crate) use dry::{DryPath, both_channels, check_stereo};

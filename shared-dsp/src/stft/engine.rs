@@ -67,6 +67,11 @@ impl Stft {
         &self.analysis.spectra
     }
 
+    /// The samples that will complete the current hop.
+    pub(crate) fn samples_left_in_hop(&self) -> usize {
+        self.framing.hop_len() - self.hop_fill
+    }
+
     /// Runs a block through `transform`, without allocating. Slices of unequal length are cut to the shortest.
     pub fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]], transform: &mut impl Transform) {
         let lengths = input.iter().map(|channel| channel.len()).chain(output.iter().map(|channel| channel.len()));

@@ -9,7 +9,7 @@ use super::lfe::Lfe;
 use super::settings::{LFE_OFF_DB, LONGEST_REAR_DELAY_MS};
 use super::steering::Steering;
 use super::view::Viewer;
-use super::{ALL_SPEAKERS, MAX_SPEAKERS, Role, Settings, View};
+use super::{ALL_SPEAKERS, MAX_SPEAKERS, Misalignment, Role, Settings, View};
 use crate::settings::Settings as _;
 use crate::signal::{SLICE_LEN, Tap};
 use crate::spatial::{DryPath, both_channels, framing};
@@ -105,13 +105,21 @@ impl<const OUTPUTS: usize> Effect for Spreader<OUTPUTS> {
 
     fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]]) {
         let input = both_channels(input);
-        self.stft.process(&input, output, &mut self.steering);
         let Some(output) = output.first_chunk_mut::<OUTPUTS>() else { return };
         let len = output.iter().map(|channel| channel.len()).chain(input.map(<[f32]>::len)).min().unwrap_or(0);
-        for start in (0..len).step_by(SLICE_LEN) {
-            let range = start..len.min(start + SLICE_LEN);
+        let mut start = 0;
+        while start < len {
+            let left_in_hop = self.stft.samples_left_in_hop();
+            let range = start..len.min(start + left_in_hop.min(SLICE_LEN));
+            let input = input.map(|channel| &channel[range.clone()]);
             let mut speakers = output.each_mut().map(|channel| &mut channel[range.clone()]);
-            self.finish(input.map(|channel| &channel[range.clone()]), &mut speakers);
+            self.stft.process(&input, &mut speakers, &mut self.steering);
+            self.finish(input, &mut speakers);
+            // Only between hops, so that the size of the blocks makes no difference.
+            if range.len() == left_in_hop {
+                self.lfe.set_input_gains(self.steering.aligner.wanted_gains(self.steering.settings.align));
+            }
+            start = range.end;
         }
     }
 
@@ -132,6 +140,11 @@ impl<const OUTPUTS: usize> Effect for Spreader<OUTPUTS> {
 }
 
 impl<const OUTPUTS: usize> Spreader<OUTPUTS> {
+    /// What was wrong between the channels for most of the time since the last reset, whether or not Align is on.
+    pub fn usual_misalignment(&self) -> Misalignment {
+        self.steering.aligner.usually_found()
+    }
+
     /// From what the steering wrote to what the loudspeakers play.
     fn finish(&mut self, input: [&[f32]; 2], speakers: &mut [&mut [f32]]) {
         for (side, input) in input.into_iter().enumerate() {

@@ -2,9 +2,9 @@
 
 use std::f32::consts::{SQRT_2, TAU};
 
-use crate::Format;
 use crate::signal::level::safe_sample;
 use crate::signal::{Coefficients, Cutoff, Svf, Tap};
+use crate::{Format, Ramp};
 
 /// Keeps the filters' state out of the denormal range. It is far too small to come out.
 const OFFSET: f32 = 1e-20;
@@ -17,6 +17,8 @@ pub(super) struct Lfe {
     latency_samples: usize,
     /// The latency less the filter's own delay, so that the subwoofer adds to the other speakers and does not cancel.
     delay: Tap,
+    /// Those that Align gives left and right.
+    input_gains: [Ramp; 2],
     crossover: Cutoff,
     sections: [Svf; 2],
 }
@@ -24,7 +26,14 @@ pub(super) struct Lfe {
 impl Lfe {
     pub(super) fn new(format: Format, latency_samples: usize) -> Self {
         let (delay, crossover) = (Tap::new(format, latency_samples), Cutoff::new(format, 0.0));
-        Self { format, latency_samples, delay, crossover, sections: Default::default() }
+        Self {
+            format,
+            latency_samples,
+            delay,
+            input_gains: [Ramp::new(format, 1.0); 2],
+            crossover,
+            sections: Default::default(),
+        }
     }
 
     pub(super) fn set_crossover(&mut self, hz: f32) {
@@ -33,15 +42,25 @@ impl Lfe {
         self.delay.set_length(self.latency_samples.saturating_sub(own_delay));
     }
 
+    pub(super) fn set_input_gains(&mut self, gains: [f32; 2]) {
+        self.input_gains.iter_mut().zip(gains).for_each(|(ramp, gain)| ramp.glide_to(gain));
+    }
+
     pub(super) fn reset(&mut self) {
+        self.input_gains = [Ramp::new(self.format, 1.0); 2];
         self.delay.reset();
         self.crossover.settle();
         self.sections = Default::default();
     }
 
     pub(super) fn process(&mut self, [left, right]: [&[f32]; 2], output: &mut [f32]) {
-        for ((sum, &left), &right) in output.iter_mut().zip(left).zip(right) {
-            *sum = safe_sample(left) + safe_sample(right) + OFFSET;
+        output.fill(OFFSET);
+        for (input, gain) in [left, right].into_iter().zip(&mut self.input_gains) {
+            let samples = output.iter_mut().zip(input);
+            match gain.settled() {
+                Some(gain) => samples.for_each(|(sum, &sample)| *sum += gain * safe_sample(sample)),
+                None => samples.for_each(|(sum, &sample)| *sum += gain.advance() * safe_sample(sample)),
+            }
         }
         self.delay.process(output);
         let [mut first, mut second] = self.sections;

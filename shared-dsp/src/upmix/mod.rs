@@ -28,6 +28,7 @@ pub use effect::{HeightUpmixer, Spreader, Upmixer};
 pub use settings::{Method, Settings};
 pub use view::View;
 
+pub use crate::spatial::Misalignment;
 pub use crate::speakers::{Layout, Role, Speaker};
 
 /// The channels that an [`Upmixer`] writes, whatever its layout: those at ear height.

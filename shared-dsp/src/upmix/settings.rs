@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use super::{ALL_SPEAKERS, Layout, MAX_SPEAKERS, Role};
 use crate::db_to_gain;
 use crate::settings::{self, Choice, Control, Preset, Settings as _, Unit};
+use crate::spatial::ALIGN_HELP;
 
 /// Here the fronts have given up nearly all of the ambience. Beyond, the surrounds are only turned up.
 pub(super) const WHOLE_AMBIENCE_DB: f32 = 3.0;
@@ -65,6 +66,8 @@ pub struct Settings {
     pub height_level_db: f32,
     /// The tops are 3 dB down here, and fall 12 dB an octave below.
     pub height_low_cut_hz: f32,
+    /// Corrects whatever [`Misalignment`](super::Misalignment) the input has.
+    pub align: bool,
     solos: [bool; ALL_SPEAKERS],
 }
 
@@ -85,6 +88,7 @@ impl Default for Settings {
             index_spacing_percent: 10.0,
             height_level_db: -6.0,
             height_low_cut_hz: 250.0,
+            align: false,
             solos: [false; ALL_SPEAKERS],
         }
     }
@@ -101,8 +105,8 @@ impl Settings {
         self.solos[role as usize] && self.layout.has(role)
     }
 
-    /// The controls that keep the ITU downmix (centre, surrounds and tops at -3 dB, no LFE) from being the input.
-    /// There are none when it is exact.
+    /// The controls that keep the ITU downmix (centre, surrounds and tops at -3 dB, no LFE) from being the input,
+    /// as Align leaves it. There are none when it is exact.
     pub fn downmix_breakers(&self) -> impl Iterator<Item = &'static Control<Self>> + use<> {
         let has_centre = self.layout.has(Role::Centre) && !(self.is_steered() && self.centre_width_percent >= 100.0);
         let breaks = [
@@ -148,8 +152,15 @@ impl settings::Settings for Settings {
     fn controls() -> &'static [Control<Self>] {
         static CONTROLS: LazyLock<Vec<Control<Settings>>> = LazyLock::new(|| {
             let solos = |roles: &'static [_]| roles.iter().map(|&(role, _, _, _)| solo_control(role));
+            let align = UpmixControl::switch("align", "Align", |s| &mut s.align).with_help(ALIGN_HELP);
             let (bed, tops) = Role::ALL.split_at(MAX_SPEAKERS);
-            main_controls().into_iter().chain(solos(bed)).chain(height_controls()).chain(solos(tops)).collect()
+            main_controls()
+                .into_iter()
+                .chain(solos(bed))
+                .chain(height_controls())
+                .chain(solos(tops))
+                .chain([align])
+                .collect()
         });
         &CONTROLS
     }

@@ -11,7 +11,7 @@ use super::{MAX_SPEAKERS, Role, Settings};
 use crate::db_to_gain;
 use crate::signal::{LANES, Lanes, Phasors, Ramp};
 use crate::spatial::{
-    Blend, Context, Field, Filter, Grid, Place, Separator, Tuning, panning_distance_masks, panning_index,
+    Aligner, Blend, Context, Field, Filter, Grid, Place, Separator, Tuning, panning_distance_masks, panning_index,
 };
 use crate::speakers::{CENTRE, LFE, REAR_PAIR, SIDE_PAIR, TOP_BACK_PAIR, TOP_FRONT_PAIR};
 use crate::stft::{Complex32, Frame, Framing, Transform};
@@ -64,6 +64,7 @@ const POWER_YIELDED_TO_TOPS: f32 = 3.0;
 pub(super) struct Steering {
     /// For the next frame.
     pub(super) settings: Settings,
+    pub(super) aligner: Aligner,
     pub(super) field: Field,
     separator: Separator,
     steady_centre: SteadyCentre,
@@ -100,6 +101,7 @@ impl Steering {
             settings: *settings,
             separator: Separator::new(&grid, framing.hop_seconds(), &TUNING),
             steady_centre: SteadyCentre::new(grid.blocks().len(), framing.hop_seconds()),
+            aligner: Aligner::new(framing),
             field: Field::new(grid),
             current: *settings,
             channels: ArrayVec::new(),
@@ -115,6 +117,7 @@ impl Steering {
     }
 
     pub(super) fn reset(&mut self) {
+        self.aligner.reset();
         self.field.reset();
         self.separator.reset();
         self.steady_centre.reset();
@@ -253,15 +256,18 @@ impl Transform for Steering {
 
     fn run_step(&mut self, step: usize, frame: Frame<'_>) {
         match step {
-            0 => self.field.measure(frame.inputs),
+            0 => self.field.measure(self.aligner.process(self.settings.align, frame.inputs)),
             1 => self.analyse(),
-            _ => render(self, frame.outputs),
+            _ => {
+                render(self, frame.outputs);
+                self.aligner.add_correction(frame.inputs, frame.outputs);
+            }
         }
     }
 
     fn wrote_output(&self, channel: usize) -> bool {
         match channel {
-            ..CENTRE => self.departs_from_downmix(),
+            ..CENTRE => self.departs_from_downmix() || self.aligner.is_correcting(),
             CENTRE => self.current.layout.has(Role::Centre),
             LFE => false,
             REAR_PAIR..SIDE_PAIR => self.current.has_surrounds(),

@@ -5,7 +5,7 @@ use super::{ALL_SPEAKERS, MAX_SPEAKERS, MAX_TOPS, Role, Settings};
 use crate::db_to_gain;
 use crate::signal::vector::dot;
 use crate::signal::{LANES, Lanes};
-use crate::spatial::{Diagnosis, FLOOR_DB, Field, Survey, display_db, display_step};
+use crate::spatial::{Diagnosis, FLOOR_DB, Field, Misalignment, Survey, display_db, display_step};
 use crate::stft::Framing;
 
 /// Where a source that is hard left or right is heard at the usual front width, and how much farther at the greatest.
@@ -28,6 +28,8 @@ pub struct View {
     pub ambient_db: [f32; Self::SECTORS],
     /// What kind of stereo the last few seconds were. Mono has no ambience to send behind.
     pub diagnosis: Diagnosis,
+    /// What is wrong between the channels of the input, whether or not Align corrects it.
+    pub misalignment: Misalignment,
 }
 
 impl View {
@@ -59,6 +61,7 @@ impl Default for View {
             direct_db: [FLOOR_DB; Self::SECTORS],
             ambient_db: [FLOOR_DB; Self::SECTORS],
             diagnosis: Diagnosis::default(),
+            misalignment: Misalignment::default(),
         }
     }
 }
@@ -128,6 +131,7 @@ impl Viewer {
         display_db(&self.speaker_powers[MAX_SPEAKERS..], &mut view.top_levels_db);
         display_db(&self.direct, &mut view.direct_db);
         display_db(&self.ambient, &mut view.ambient_db);
+        view.misalignment = steering.aligner.found();
         view.diagnosis = self.survey.diagnosis();
     }
 

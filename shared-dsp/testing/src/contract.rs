@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use shared_dsp::settings::{Control, Preset, Settings};
 use shared_dsp::{Effect, Format, Latency};
 
-use crate::measure::{error_db, peak, sharpest_edge};
+use crate::measure::{error_db, level_db, peak, sharpest_edge};
 use crate::{allocations, play, signal};
 
 const RATE_HZ: u32 = 48_000;
@@ -19,7 +19,7 @@ macro_rules! effect_contract {
         $crate::effect_contract!($subject =>
             any_block_size_gives_the_same_samples
             reset_gives_silence_and_a_fresh_start
-            hard_input_stays_finite_and_is_forgotten
+            hard_input_stays_finite_and_the_level_recovers
             each_control_changes_the_sound_or_is_greyed
             moving_a_control_never_clicks
             random_use_stays_bounded_and_off_the_heap
@@ -79,7 +79,7 @@ impl<E: Effect> Subject<E> {
         }
     }
 
-    pub fn hard_input_stays_finite_and_is_forgotten(&self) {
+    pub fn hard_input_stays_finite_and_the_level_recovers(&self) {
         let clip = self.band(RATE_HZ, 1.5);
         let short = &clip[0][..12_000];
         let with_gains = |first: f32, rest: f32| -> Vec<Vec<f32>> {
@@ -87,7 +87,8 @@ impl<E: Effect> Subject<E> {
         };
         let mut damaged = with_gains(1.0, 0.5);
         damaged[0][1000..1003].copy_from_slice(&[f32::NAN, f32::INFINITY, f32::NEG_INFINITY]);
-        // Each with whether it is mild enough that 0.75 s of music must wipe out its traces.
+        // Each with whether it is mild enough that 0.75 s of music must wipe out its traces. After the
+        // others the sound may differ for longer, but must be back at its level.
         let cases = [
             ("silence", with_gains(0.0, 0.0), false),
             ("equal channels", with_gains(1.0, 1.0), false),
@@ -109,9 +110,9 @@ impl<E: Effect> Subject<E> {
             let usual = ending_after("music", &with_gains(1.0, 0.5));
             for (name, lead, is_mild) in &cases {
                 let ending = ending_after(name, lead);
-                let recovered =
-                    if *is_mild { error_db(&ending, &usual) < -25.0 } else { peak(&ending) > 0.1 * peak(&usual) };
-                assert!(recovered, "no recovery from {name}: {latency:?}, {settings:?}");
+                let (error_db, level_db) = (error_db(&ending, &usual), level_db(&ending, &usual));
+                let recovered = if *is_mild { error_db < -25.0 } else { level_db.abs() < 3.0 };
+                assert!(recovered, "{error_db:.1} and {level_db:.1} dB after {name}: {latency:?}, {settings:?}");
             }
         }
     }
@@ -132,6 +133,14 @@ impl<E: Effect> Subject<E> {
                     } else {
                         assert!(change_db() < -120.0, "{} acts while greyed: {latency:?}, {settings:?}", control.id());
                     }
+                }
+                // A control that repairs a fault must leave a sound mix alone.
+                if offered && !heard {
+                    let mut inverted = clip.clone();
+                    inverted[0] = signal::scaled(&clip[0], -1.0);
+                    let run =
+                        |settings: &E::Settings| self.build(rate_hz, latency, settings).render(&inverted).concat();
+                    heard = error_db(&run(&moved_far(control, &self.scenes[0])), &run(&self.scenes[0])) > -20.0;
                 }
                 assert_eq!(offered, heard, "{} does nothing but is not greyed: {latency:?}", control.id());
             }

@@ -28,7 +28,7 @@ mod stems {
 
     effect_contract!(Subject::<StemSplitter> { channel_counts: &[2, 1], scenes: vec![busy(Method::LeastDifference)] } =>
         reset_gives_silence_and_a_fresh_start
-        hard_input_stays_finite_and_is_forgotten
+        hard_input_stays_finite_and_the_level_recovers
         moving_a_control_never_clicks
         random_use_stays_bounded_and_off_the_heap
     );

@@ -124,3 +124,17 @@ fn a_click_on_a_speaker_solos_it_and_the_downmix_is_no_longer_exact() {
         [false, false, true, false, false, false]
     );
 }
+
+#[test]
+fn both_editors_name_an_inverted_channel_and_say_when_it_is_corrected() {
+    fn check<P: basilar_kit::Product>() {
+        let (mut user, mut clip) = (User::<P>::new(), signal::band(RATE_HZ, 1.0, 2));
+        clip[1] = signal::scaled(&clip[1], -1.0);
+        user.play(&clip, &[]);
+        assert!(user.sees("Turn Align on: the right channel is inverted"));
+        user.click("Align");
+        assert!(user.sees("Aligned: the right channel is inverted"));
+    }
+    check::<Demix>();
+    check::<Upmix>();
+}

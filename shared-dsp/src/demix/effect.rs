@@ -5,12 +5,13 @@ use super::view::Viewer;
 use super::{MAX_SOURCES, Misalignment, Settings, View};
 use crate::settings::Settings as _;
 use crate::signal::SLICE_LEN;
-use crate::spatial::{DryPath, both_channels, framing};
+use crate::spatial::{DryPath, LiveFrames, both_channels, framing};
 use crate::stft::Stft;
 use crate::{Effect, Error, Format, Latency};
 
-/// Each halving of this costs about 0.6 dB of separation.
-const LIVE_SECONDS: f32 = 0.012;
+/// Each halving of what is played costs about 0.6 dB of separation. So little of the future cannot realise a finer
+/// filter than these frames give.
+const LIVE_FRAMES: LiveFrames = LiveFrames { analysed_seconds: 0.048, played_seconds: 0.012 };
 
 /// Stereo to stereo: the remix. With nothing changed it is the input, bit for bit. Mono counts as two equal channels.
 pub type Demixer = Splitter<0>;
@@ -32,7 +33,7 @@ impl<const STEMS: usize> Effect for Splitter<STEMS> {
     type View = View;
 
     fn new(format: Format, latency: Latency, settings: &Settings) -> Result<Self, Error> {
-        let framing = framing(format, latency, LIVE_SECONDS)?;
+        let framing = framing(format, latency, LIVE_FRAMES)?;
         let remix = Remix::new(&framing, &settings.clamped());
         Ok(Self {
             dry: DryPath::new(format, framing.latency_samples())?,

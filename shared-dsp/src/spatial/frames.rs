@@ -5,16 +5,21 @@ use crate::{Error, Format, Latency};
 
 /// Longer frames suit talkers a little better, and drums worse.
 const STUDIO_FRAME_SECONDS: f32 = 0.064;
-/// A few milliseconds of the future cannot realise a filter that is finer than this gives.
-const LIVE_FRAME_SECONDS: f32 = 0.048;
+
+/// The lengths of an effect's frames in Live.
+pub(crate) struct LiveFrames {
+    pub(crate) analysed_seconds: f32,
+    /// The newest part of the frame, which is the latency.
+    pub(crate) played_seconds: f32,
+}
 
 /// Half-overlapping sine windows: twice the overlap would double the work and gain under 0.2 dB.
-pub(crate) fn framing(format: Format, latency: Latency, live_seconds: f32) -> Result<Framing, Error> {
+pub(crate) fn framing(format: Format, latency: Latency, live: LiveFrames) -> Result<Framing, Error> {
     let rate_hz = format.sample_rate_hz();
     match latency {
         Latency::Studio => Ok(Framing::symmetric(rate_hz, STUDIO_FRAME_SECONDS, 2)?
             .with_window(Window::Sine)
             .with_pacing(Pacing::Spread)),
-        Latency::Live => Framing::low_latency(rate_hz, LIVE_FRAME_SECONDS, live_seconds),
+        Latency::Live => Framing::low_latency(rate_hz, live.analysed_seconds, live.played_seconds),
     }
 }

@@ -24,7 +24,7 @@ pub(crate) use display::{FLOOR_DB, display_db, display_step};
 pub(crate) use dry::{DryPath, both_channels, check_stereo};
 pub(crate) use field::Field;
 pub(crate) use filter::{Blend, Filter};
-pub(crate) use frames::framing;
+pub(crate) use frames::{LiveFrames, framing};
 pub(crate) use grid::Grid;
 pub use panning::{Place, index_to_pan, pan_to_index};
 pub(crate) use panning::{pan_angle, panning_distance_masks, panning_index};

@@ -12,13 +12,14 @@ use super::view::Viewer;
 use super::{ALL_SPEAKERS, MAX_SPEAKERS, Misalignment, Role, Settings, View};
 use crate::settings::Settings as _;
 use crate::signal::{SLICE_LEN, Tap};
-use crate::spatial::{DryPath, both_channels, framing};
+use crate::spatial::{DryPath, LiveFrames, both_channels, framing};
 use crate::speakers::{CENTRE, LFE, REAR_PAIR};
 use crate::stft::Stft;
 use crate::{Effect, Error, Format, Latency, Ramp, db_to_gain};
 
-/// Shorter than the demixer's, since what the loudspeakers get wrong cancels between them.
-const LIVE_SECONDS: f32 = 0.005;
+/// Shorter than the demixer's, since what the loudspeakers get wrong cancels between them. Frames half as long
+/// again cost half as much again and gain little, and with shorter ones low chords leak behind.
+const LIVE_FRAMES: LiveFrames = LiveFrames { analysed_seconds: 0.032, played_seconds: 0.005 };
 /// Playback raises the LFE channel by this much (ITU-R BS.775).
 const LFE_PLAYBACK_DB: f32 = 10.0;
 
@@ -52,7 +53,7 @@ impl<const OUTPUTS: usize> Effect for Spreader<OUTPUTS> {
 
     fn new(format: Format, latency: Latency, settings: &Settings) -> Result<Self, Error> {
         const { assert!(OUTPUTS == MAX_SPEAKERS || OUTPUTS == ALL_SPEAKERS) };
-        let framing = framing(format, latency, LIVE_SECONDS)?;
+        let framing = framing(format, latency, LIVE_FRAMES)?;
         let steering = Steering::new(&framing, settings);
         let mut upmixer = Self {
             format,

@@ -100,7 +100,7 @@ fn denoise_takes_a_recorder_s_tracks_twelve_at_a_time() {
     sandbox.write("last.wav", 8000, &tracks[24..]);
     for (wide, narrow) in [("", ""), ("--learn 0..1", "--learn 0..1"), ("--noise take.wav", "--noise last.wav")] {
         let said = sandbox.run(&format!("denoise take.wav -o out -f {wide}")).stderr;
-        assert_eq!(said.contains("tracks 13 to 24"), !wide.is_empty(), "{said}");
+        assert!(said.contains("tracks 13 to 24: heard no sound"), "{said}");
         sandbox.run(&format!("denoise last.wav -o out -f {narrow}"));
         assert!(sandbox.read("out/take.wav").channels[24..] == sandbox.read("out/last.wav").channels, "{wide}");
     }

@@ -1,17 +1,17 @@
-//! `basilar denoise`: the three sources of a profile, and saving one.
+//! `basilar denoise`: the three sources of a profile, saving one, Voice, and what it says of its work.
 
 mod common;
 
 use std::fs;
 
 use basilar_testing::measure::level_db;
-use basilar_testing::signal;
+use basilar_testing::{signal, speech};
 use common::Sandbox;
 
 const RATE_HZ: u32 = 16_000;
 const SECOND: usize = RATE_HZ as usize;
 
-/// A machine's hum, which only a profile removes, since it is not at the frequency of the mains.
+/// A machine's hum.
 fn hum(rate_hz: u32, seconds: f32) -> Vec<f32> {
     signal::sum(&[&signal::sine(rate_hz, seconds, 110.0, 0.05), &signal::sine(rate_hz, seconds, 330.0, 0.03)])
 }
@@ -91,4 +91,51 @@ fn saving_a_profile_overwrites_nothing_unasked() {
         sandbox.refuses(&format!("denoise {options}"), cause);
     }
     assert_eq!(fs::read_to_string(sandbox.path("old.toml")).unwrap(), "keep me");
+}
+
+/// `talk.wav` has words over hiss after two seconds of the hiss alone.
+fn talk() -> Sandbox {
+    let (sandbox, words) = (Sandbox::new(), [vec![0.0; 2 * SECOND], speech::talker(RATE_HZ, 4.0, 130.0)].concat());
+    sandbox.write("talk.wav", RATE_HZ, &[signal::sum(&[&words, &signal::white_noise(RATE_HZ, 6.0, 0.01, 1)])]);
+    sandbox
+}
+
+#[test]
+fn it_ends_with_a_line_on_what_it_removed_and_warns_if_that_is_nothing() {
+    let sandbox = talk();
+    sandbox.write("hiss.wav", RATE_HZ, &[signal::white_noise(RATE_HZ, 2.0, 0.01, 1)]);
+    for (options, is_warning, words) in [
+        ("talk.wav", false, "found steady noise at -4"),
+        ("talk.wav --learn 0..2", false, "found steady noise at -40 dBFS, and turned it down by"),
+        ("talk.wav --voice", false, "heard a voice"),
+        ("talk.wav --reduction 0", true, "but removed next to nothing; check --reduction"),
+        ("hiss.wav --voice", true, "heard no voice"),
+    ] {
+        let said = sandbox.run(&format!("denoise {options} -o out.wav --force")).stderr;
+        assert!(
+            said.lines().count() == 1 && said.contains(words) && said.starts_with("warning") == is_warning,
+            "{said}"
+        );
+    }
+    assert_eq!(sandbox.run("denoise talk.wav -o out.wav --force --quiet").stderr, "");
+}
+
+#[test]
+fn a_range_that_is_not_the_noise_gets_a_warning() {
+    let sandbox = talk();
+    let (take, hush) = (sandbox.read("talk.wav").mono(), signal::white_noise(RATE_HZ, 1.0, 0.0001, 2));
+    sandbox.write("leader.wav", RATE_HZ, &[[&hush[..], &take].concat()]);
+    sandbox.write("tone.wav", RATE_HZ, &[[&signal::sine(RATE_HZ, 1.0, 1000.0, 0.3)[..], &take].concat()]);
+    sandbox.write("tune.wav", RATE_HZ, &signal::band(RATE_HZ, 3.0, 1));
+    for (options, words) in [
+        ("leader.wav --learn 0..1", "0..1 s is far quieter"),
+        ("tone.wav --learn 0..1", "0..1 s is far louder"),
+        ("tune.wav --learn 0..2", "0..2 s changes as speech or music does"),
+        ("talk.wav --noise tune.wav", "tune.wav: it changes as speech or music does"),
+    ] {
+        let said = sandbox.run(&format!("denoise {options} -o out.wav --force")).stderr;
+        assert!(said.starts_with("warning") && said.contains(words), "{said}");
+    }
+    let said = sandbox.run("denoise talk.wav -o out.wav --force --learn 0..3").stderr;
+    assert!(said.contains("were not learned") && !said.contains("warning"), "{said}");
 }

@@ -26,6 +26,8 @@
 pub mod bass;
 pub mod demix;
 pub mod denoise;
+#[doc(hidden)]
+pub mod fitting;
 pub mod hearing;
 pub mod quality;
 pub mod settings;
@@ -36,10 +38,10 @@ pub mod upmix;
 
 mod effect;
 mod error;
+mod network;
 mod spatial;
 
 pub use effect::{Effect, Format, Latency};
 pub use error::Error;
-use signal as util;
 pub use signal::Ramp;
 pub use signal::level::db_to_gain;

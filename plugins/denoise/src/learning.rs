@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use basilar_kit::{Block, Companion, Link, Mailbox, Modes, RepaintNotifier, lock};
-use shared_dsp::denoise::{Denoiser, LearnError, NoiseProfile};
+use shared_dsp::denoise::{Denoiser, LearnError, LearningReport, NoiseProfile};
 use shared_dsp::{Format, Latency};
 
 use crate::LEARN;
@@ -27,7 +27,7 @@ pub struct ProfileLink {
     stored: Mutex<Stored>,
     to_audio: Mailbox<NoiseProfile>,
     learned: Mailbox<NoiseProfile>,
-    failures: Mailbox<Option<LearnError>>,
+    outcomes: Mailbox<Option<Result<LearningReport, LearnError>>>,
 }
 
 impl ProfileLink {
@@ -35,8 +35,18 @@ impl ProfileLink {
     pub(crate) fn stored(&self) -> MutexGuard<'_, Stored> {
         let mut stored = lock(&self.stored);
         self.learned.receive(|profile| *stored = Stored { profile: profile.clone(), ..Stored::default() });
-        if let Some(error) = self.failures.receive(Option::take).flatten() {
-            stored.complaint = Some(format!("Nothing was learned: {error}."));
+        if let Some(outcome) = self.outcomes.receive(Option::take).flatten() {
+            stored.complaint = match outcome {
+                Err(error) => Some(format!("Nothing was learned: {error}.")),
+                Ok(report) if report.is_programme => Some(
+                    "What was learned changes as speech or music does, and some of them will go with the noise. \
+                     Learn again where only the noise is heard."
+                        .to_owned(),
+                ),
+                Ok(LearningReport { left_out_seconds: seconds, .. }) => {
+                    (seconds > 0.0).then(|| format!("{seconds:.1} s were louder than the rest, and were left out."))
+                }
+            };
         }
         stored
     }
@@ -80,13 +90,13 @@ pub struct Learner {
 impl Learner {
     fn finish(&mut self, denoisers: &mut Modes<Denoiser>) {
         let Some(latency) = self.learning_in.take() else { return };
-        match denoisers.get(latency).finish_learning(&mut self.profile) {
-            Ok(()) => {
-                denoisers.both().into_iter().for_each(|denoiser| denoiser.set_profile(&self.profile));
-                self.link.learned.send(|slot| slot.clone_from(&self.profile));
-            }
-            Err(error) => self.link.failures.send(|slot| *slot = Some(error)),
+        let denoiser = denoisers.get(latency);
+        let outcome = denoiser.finish_learning(&mut self.profile).map(|()| denoiser.learning_report());
+        if outcome.is_ok() {
+            denoisers.both().into_iter().for_each(|denoiser| denoiser.set_profile(&self.profile));
+            self.link.learned.send(|slot| slot.clone_from(&self.profile));
         }
+        self.link.outcomes.send(|slot| *slot = Some(outcome));
     }
 }
 

@@ -1,7 +1,9 @@
-//! Basilar Denoise: takes steady noise out of music and speech.
+//! Basilar Denoise: takes steady noise out of music and speech, or keeps only the voice.
 
+mod findings;
 mod learning;
 mod page;
+mod presence;
 mod spectrum;
 
 use basilar_kit::nice_plug::prelude::{AudioIOLayout, ClapFeature, Vst3SubCategory};
@@ -14,7 +16,7 @@ pub struct Denoise;
 
 impl Product for Denoise {
     const NAME: &str = "Basilar Denoise";
-    const DESCRIPTION: &str = "Takes steady noise out of music and speech";
+    const DESCRIPTION: &str = "Takes steady noise out of music and speech, or keeps only the voice";
     const CLAP_ID: &str = "basilar.denoise";
     const CLAP_FEATURES: &[ClapFeature] = &[
         ClapFeature::AudioEffect,

@@ -5,18 +5,24 @@ use basilar_kit::{Library, Page, Scene, theme};
 use egui::{Color32, Popup, Ui};
 use shared_dsp::denoise::{CURVE_POINTS, Mode, NoiseProfile, Settings, View};
 
-use crate::LEARN;
 use crate::learning::ProfileLink;
+use crate::presence::PresenceLight;
 use crate::spectrum::{self, Spectrum};
+use crate::{LEARN, findings};
 
 pub struct DenoisePage {
     spectrum: Spectrum,
+    presence: PresenceLight,
     profiles: Library,
 }
 
 impl Default for DenoisePage {
     fn default() -> Self {
-        Self { spectrum: Spectrum::default(), profiles: Library::new("profiles", "toml") }
+        Self {
+            spectrum: Spectrum::default(),
+            presence: PresenceLight::default(),
+            profiles: Library::new("profiles", "toml"),
+        }
     }
 }
 
@@ -42,6 +48,10 @@ impl Page for DenoisePage {
                 (theme::ORANGE, format!("Learning, {seconds:.1} s: {advice}"), Some(progress))
             }
             (true, ..) => (theme::ORANGE, "Learning: play the noise alone".to_owned(), Some(0.0)),
+            (_, Some(seconds), _) if scene.settings.voice => {
+                (theme::GREEN, format!("Keeping the voice, with a profile of {seconds:.1} s"), None)
+            }
+            (_, None, _) if scene.settings.voice => (theme::GREEN, "Keeping the voice".to_owned(), None),
             (_, Some(seconds), Mode::Profile { drift_db }) if drift_db.abs() >= 1.0 => {
                 (theme::GREEN, format!("Using a profile of {seconds:.1} s; the noise is now {drift_db:+.0} dB"), None)
             }
@@ -52,11 +62,18 @@ impl Page for DenoisePage {
         if let Some(progress) = progress {
             widgets::progress(ui, colour, progress);
         }
-        let noise_is_stale = learned_seconds.is_none() && matches!(scene.view.mode, Mode::Profile { .. });
-        self.spectrum.show(ui, scene, noise_is_stale);
+        let noise_is_stale =
+            learned_seconds.is_none() && !scene.settings.voice && matches!(scene.view.mode, Mode::Profile { .. });
+        let plot_area = self.spectrum.show(ui, scene, noise_is_stale);
+        findings::show(ui, plot_area, &scene.view.findings, learned_seconds.is_some());
     }
 
     fn deck(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>) {
+        widgets::column(ui, "Keep only", 80.0, |ui| {
+            widgets::coloured_switch(ui, scene.controls, "voice", "Voice", theme::GREEN);
+            self.presence.show(ui, scene.settings.voice.then_some(scene.view.voice_presence));
+        });
+        widgets::divider(ui);
         widgets::big_knob(ui, scene.controls, "reduction", "Reduction");
         widgets::knob(ui, scene.controls, "sensitivity", "Sensitivity");
         widgets::knob(ui, scene.controls, "smoothing", "Smoothing");
@@ -64,14 +81,14 @@ impl Page for DenoisePage {
         widgets::column(ui, "Noise profile", 150.0, |ui| self.profile_buttons(ui, scene));
         widgets::column(ui, "Listen to", 80.0, |ui| widgets::switch(ui, scene.controls, "listen", "Removed"));
         widgets::divider(ui);
-        let is_mono = scene.format.is_some_and(|format| format.channels() == 1);
-        ui.add_enabled_ui(!is_mono, |ui| widgets::knob(ui, scene.controls, "stereo-link", "Stereo Link"));
         widgets::knob(ui, scene.controls, "mix", "Mix");
         widgets::knob(ui, scene.controls, "output-gain", "Output");
     }
 
     fn drawer(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>) {
         widgets::row(ui, scene.controls, "method", "Method");
+        let is_mono = scene.format.is_some_and(|format| format.channels() == 1);
+        ui.add_enabled_ui(!is_mono, |ui| widgets::row(ui, scene.controls, "stereo-link", "Stereo Link"));
         ui.add_space(8.0);
         widgets::heading(ui, "Reduction curve");
         for point in 0..CURVE_POINTS {

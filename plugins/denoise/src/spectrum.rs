@@ -43,7 +43,8 @@ impl Default for Spectrum {
 }
 
 impl Spectrum {
-    pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_, DenoisePage>, hides_noise: bool) {
+    /// Returns the area inside the scales.
+    pub(crate) fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_, DenoisePage>, hides_noise: bool) -> Rect {
         let x = Axis::Logarithmic(View::frequency_hz(0), View::frequency_hz(View::POINTS - 1));
         let mut plot = Plot::filling(ui, x, Axis::Linear(FLOOR_DB, 0.0));
         plot.area.max.x -= 28.0;
@@ -64,6 +65,7 @@ impl Spectrum {
             TONES,
         );
         reduction_curve(ui, Plot { y: Axis::Linear(40.0, 0.0), ..plot }, scene);
+        plot.area
     }
 }
 

@@ -109,6 +109,12 @@ fn main() {
 
     studio.shoot::<basilar_bass::Bass>("bass", |rig| drop(rig.play(&signal::band(RATE_HZ, 1.9, 2), &[])));
     studio.shoot("denoise", denoise);
+    studio.shoot::<basilar_denoise::Denoise>("denoise-voice", |rig| {
+        rig.automate("voice", 1.0);
+        rig.automate("reduction", 24.0);
+        let words = basilar_testing::speech::talker(RATE_HZ, 3.7, 120.0);
+        rig.play(&[0, 1].map(|seed| signal::sum(&[&words, &signal::pink_noise(RATE_HZ, 3.7, 0.015, seed)])), &[]);
+    });
     studio.shoot::<basilar_demix::Demix>("demix", demix);
     studio.shoot::<basilar_demix::DemixStems>("demix-stems", |rig| {
         rig.automate("sources", 6.0);

@@ -84,3 +84,10 @@ impl<const STEMS: usize> Splitter<STEMS> {
         self.remix.aligner.usually_found()
     }
 }
+
+#[doc(hidden)]
+impl<const STEMS: usize> crate::fitting::Fitted for Splitter<STEMS> {
+    fn visit_constants(&mut self, visit: crate::fitting::Visitor<'_>) {
+        self.remix.extractor.separator.visit_constants(visit);
+    }
+}

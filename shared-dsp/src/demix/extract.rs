@@ -8,7 +8,7 @@ use super::{MAX_SOURCES, Method, Settings, Source};
 use crate::signal::{Lanes, one_by_one};
 use crate::spatial::{Context, Field, Filter, Grid, Place, Separator, Tuning};
 
-/// Fitted to mixes of two to five talkers or instruments, dry and reverberant, for the least distortion.
+/// `training/fit/src/demix.rs` fits these.
 const TUNING: Tuning = Tuning {
     lasting_seconds: 0.8,
     rounds: [
@@ -40,7 +40,7 @@ const SAME_DELAY_MS: f32 = 0.005;
 const EDGE_OCTAVES: f32 = 0.5;
 
 pub(super) struct Extractor {
-    separator: Separator,
+    pub(super) separator: Separator,
     masks: Masks,
     /// The base-2 logarithm of each cell's frequency.
     octaves: Vec<Lanes>,

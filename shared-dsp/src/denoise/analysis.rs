@@ -1,13 +1,20 @@
-use super::noise::{ADVISED_SECONDS, Drift, Learner, Levels, Mains, Tracker};
+use super::findings::Tally;
+use super::links::Links;
+use super::noise::{ADVISED_SECONDS, Drift, Floor, Learner, Levels, Tracker};
 use super::projection::Projection;
-use super::spectra::{add_scaled, window_energy, write_power};
-use super::{LearnError, Mode, NoiseProfile};
+use super::spectra::{add_scaled, energy, mean_square_scale, window_energy, write_power};
+use super::{LearnError, LearningReport, Mode, NoiseProfile};
 use crate::Format;
 use crate::hearing::{CriticalBands, Fit, PerBand, QUIETEST_POWER, Tonality};
+use crate::signal::fast_math::power_to_db;
 use crate::stft::{Complex32, Frame, Framing, Transform};
 
 /// Critical bands from 100 Hz to 4.4 kHz, where the partials of notes lie.
-const MELODIC_BANDS: std::ops::Range<usize> = 1..18;
+pub(super) const MELODIC_BANDS: std::ops::Range<usize> = 1..18;
+/// A frame with at most this many times the floor's energy is one of the quietest.
+const NEAR_FLOOR_RATIO: f32 = 4.0;
+/// -12 dB: more than a profile's drift makes up for.
+const UNDER_PROFILE_RATIO: f32 = 0.06;
 
 /// The power, tonality and noise of every channel. It works on the same long frames in both latency modes.
 pub(super) struct Analysis {
@@ -15,6 +22,7 @@ pub(super) struct Analysis {
     bands: CriticalBands,
     /// The power of a bin for a density of 1.
     density_scale: f32,
+    mean_square_scale: f32,
     /// The frames that it takes for a sound to fill the window.
     frames_to_fill: usize,
     pub(super) channels: Vec<Channel>,
@@ -22,6 +30,12 @@ pub(super) struct Analysis {
     has_profile: bool,
     /// Whether a profile is corrected as the noise drifts.
     pub(super) follows_drift: bool,
+    /// Voice needs no tracker, which then rests.
+    pub(super) next_is_tracking: bool,
+    is_tracking: bool,
+    pub(super) links: Links,
+    /// What the latest frame adds to the findings, until it is taken.
+    pub(super) news: Option<Tally>,
     /// To the bins of the suppressor, if those are others.
     projection: Option<Projection>,
 }
@@ -36,8 +50,10 @@ pub(super) struct Channel {
     levels: Levels,
     profile: Vec<f32>,
     drift: Drift,
-    mains: Mains,
+    floor: Floor,
     tracker: Tracker,
+    /// Whether the tracker has been given this frame.
+    is_tracked: bool,
 }
 
 impl Analysis {
@@ -48,11 +64,16 @@ impl Analysis {
             format,
             bands: CriticalBands::new(framing),
             density_scale: window_energy(framing) * framing.sample_rate_hz() as f32 / 2.0,
+            mean_square_scale: mean_square_scale(framing),
             frames_to_fill: framing.frame_len() / framing.hop_len(),
             channels: (0..format.channels()).map(channel).collect(),
             learner: Learner::new(framing, format.channels()),
             has_profile: false,
             follows_drift: true,
+            next_is_tracking: true,
+            is_tracking: true,
+            links: Links::new(format.channels()),
+            news: None,
             projection,
         }
     }
@@ -68,6 +89,10 @@ impl Analysis {
         }
     }
 
+    pub(super) fn has_profile(&self) -> bool {
+        self.has_profile
+    }
+
     pub(super) fn start_learning(&mut self) {
         self.learner.start();
     }
@@ -76,7 +101,7 @@ impl Analysis {
         self.learner.cancel();
     }
 
-    pub(super) fn finish_learning(&mut self, profile: &mut NoiseProfile) -> Result<(), LearnError> {
+    pub(super) fn finish_learning(&mut self, profile: &mut NoiseProfile) -> Result<LearningReport, LearnError> {
         self.learner.finish(self.density_scale, profile)
     }
 
@@ -97,8 +122,11 @@ impl Analysis {
             channel.power.fill(QUIETEST_POWER);
             channel.tonality.reset();
             channel.sounding_frames = 0;
+            channel.floor.reset();
             channel.restart_noise(self.projection.as_mut());
         }
+        self.links.join_all();
+        self.news = None;
     }
 
     fn estimate_noise(&mut self, index: usize, spectrum: &[Complex32]) {
@@ -108,36 +136,59 @@ impl Analysis {
             return;
         }
         channel.levels.update(&channel.power);
-        if !self.has_profile {
-            // Tones speak against a pause, unless they are hum.
-            let tonality = if channel.mains.update(spectrum, &channel.power) {
-                0.0
-            } else {
-                frame_tonality(channel.tonality.indices(), &self.bands.energies(&channel.power))
-            };
-            channel.tracker.update(&channel.levels, &channel.power, tonality, &mut channel.noise);
-        } else {
+        channel.floor.update(&channel.levels);
+        if self.has_profile {
             let correction = if self.follows_drift { channel.drift.update(&channel.levels) } else { 1.0 };
             channel.noise.fill(0.0);
             add_scaled(&channel.profile, correction, &mut channel.noise);
+            channel.project(self.projection.as_mut());
+        } else if self.is_tracking {
+            channel.tracker.add_frame(spectrum, &channel.power);
+            channel.is_tracked = true;
         }
-        channel.project(self.projection.as_mut());
+    }
+
+    fn finish_frame(&mut self) {
+        self.is_tracking = self.next_is_tracking;
+        let sounding = || self.channels.iter().filter(|channel| channel.sounding_frames >= self.frames_to_fill);
+        let Some(loudest) = sounding().max_by(|a, b| a.floor.energy.total_cmp(&b.floor.energy)) else { return };
+        self.links.regroup(|index| self.channels[index].floor.mean_db);
+
+        let mean_square = |energy: f32| energy * self.mean_square_scale / self.channels.len() as f32;
+        let (sound, floor) = (sounding().map(|c| energy(&c.power)).sum(), sounding().map(|c| c.floor.energy).sum());
+        let is_quiet = sound < NEAR_FLOOR_RATIO * floor;
+        let tonality = || frame_tonality(loudest.tonality.indices(), &self.bands.energies(&loudest.power));
+        let profile = || sounding().map(|channel| energy(&channel.profile)).sum::<f32>();
+        self.news = Some(Tally {
+            seconds: 1.0,
+            sound: mean_square(sound).into(),
+            floor_db: power_to_db(mean_square(floor)).into(),
+            quiet: is_quiet.into(),
+            quiet_tonality: if is_quiet { tonality().into() } else { 0.0 },
+            parted: self.links.are_parted().into(),
+            at_profile: (self.has_profile && sounding().any(|c| c.drift.is_at_profile(&c.levels))).into(),
+            under_profile: (self.has_profile && sound < UNDER_PROFILE_RATIO * profile()).into(),
+            ..Tally::default()
+        });
     }
 }
 
 impl Transform for Analysis {
     fn steps(&self) -> usize {
-        2 * self.channels.len() + 1
+        (3 + self.channels[0].tracker.stages()) * self.channels.len() + 1
     }
 
     fn run_step(&mut self, step: usize, frame: Frame<'_>) {
-        match (frame.inputs.get(step / 2), step % 2) {
-            (Some(spectrum), 0) => self.channels[step / 2].measure(spectrum),
-            (Some(spectrum), _) => self.estimate_noise(step / 2, spectrum),
-            (None, _) if self.channels.iter().any(|channel| channel.sounding_frames >= self.frames_to_fill) => {
+        let (stage, index) = (step / self.channels.len(), step % self.channels.len());
+        match stage {
+            _ if step + 1 == self.steps() => self.finish_frame(),
+            0 => self.channels[index].measure(&frame.inputs[index]),
+            1 if index == 0 && self.channels.iter().any(|channel| channel.sounding_frames >= self.frames_to_fill) => {
                 self.learner.add(self.channels.iter().map(|channel| &channel.power[..]));
             }
-            (None, _) => {}
+            1 => {}
+            2 => self.estimate_noise(index, &frame.inputs[index]),
+            _ => self.channels[index].track(stage - 3, self.projection.as_mut()),
         }
     }
 }
@@ -154,8 +205,9 @@ impl Channel {
             sounding_frames: 0,
             profile: silence(framing.bins()),
             drift: Drift::new(&levels, &silence(framing.bins())),
-            mains: Mains::new(framing),
-            tracker: Tracker::new(framing, &levels),
+            floor: Floor::new(framing),
+            tracker: Tracker::new(framing),
+            is_tracked: false,
             levels,
         }
     }
@@ -170,11 +222,19 @@ impl Channel {
         let is_silent = self.power.iter().all(|&power| power <= QUIETEST_POWER);
         self.sounding_frames = if is_silent { 0 } else { self.sounding_frames.saturating_add(1) };
         self.tonality.update(&self.power);
+        self.is_tracked = false;
+    }
+
+    fn track(&mut self, stage: usize, projection: Option<&mut Projection>) {
+        if self.is_tracked && self.tracker.run_stage(stage, &mut self.noise) {
+            self.project(projection);
+        }
     }
 
     fn restart_noise(&mut self, projection: Option<&mut Projection>) {
         self.levels.reset();
-        self.mains.reset();
+        self.tracker.reset();
+        self.is_tracked = false;
         self.drift = Drift::new(&self.levels, &self.profile);
         self.noise.copy_from_slice(&self.profile);
         self.project(projection);

@@ -1,7 +1,7 @@
 use super::Settings;
 use super::settings::MAX_REDUCTION_DB;
+use crate::signal::fast_math::log2;
 use crate::signal::smoothstep;
-use crate::util::fast_math::log2;
 
 /// The number of points in the reduction curve.
 pub const CURVE_POINTS: usize = 5;

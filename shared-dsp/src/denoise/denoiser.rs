@@ -1,9 +1,13 @@
 use arrayvec::ArrayVec;
 
 use super::analysis::Analysis;
+use super::findings::Tally;
 use super::suppressor::Suppressor;
 use super::view::Viewer;
-use super::{LearnError, Method, Mode, NoiseProfile, Settings, View};
+use super::voice::Voice;
+use super::{Findings, LearnError, LearningReport, Method, Mode, NoiseProfile, Settings, View};
+use crate::fitting::{Fitted, Visitor};
+use crate::network::{Model, Schedule};
 use crate::settings::Settings as _;
 use crate::stft::{Frame, Framing, Pacing, Stft, Transform, Window};
 use crate::{Effect, Error, Format, Latency};
@@ -11,54 +15,83 @@ use crate::{Effect, Error, Format, Latency};
 /// Shorter frames blur hum and notes, and longer ones smear speech and drums.
 const FRAME_SECONDS: f32 = 0.0427;
 const LIVE_LATENCY_SECONDS: f64 = 0.003;
+/// The time constant of the findings that an editor shows.
+const RECENT_SECONDS: f64 = 4.0;
 
-/// Removes steady noise from 1 to 8 channels.
+/// Removes steady noise from 1 to 12 channels, or with [`Settings::voice`] everything but the voice.
 ///
 /// With no profile it tracks the noise. Learning and profiles never allocate, and outlast [`reset`](Effect::reset).
 pub struct Denoiser {
     stft: Stft,
-    /// In Live the analysis has frames of its own, beside the sound's path.
-    analysis_stft: Option<Stft>,
+    live: Option<LiveFrames>,
+    work: Work,
+    viewer: Viewer,
+    learning_report: LearningReport,
+}
+
+/// In Live the analysis and the voice network have frames of their own, beside the sound's path.
+struct LiveFrames {
+    analysis: Stft,
+    voice: Stft,
     /// Samples until the next frame of the sound's path.
     hop_left: usize,
+}
+
+/// The work on a frame of the sound's path: the analysis and the network, unless they run beside it, and the suppressor.
+struct Work {
     analysis: Analysis,
+    voice: Voice,
     suppressor: Suppressor,
-    viewer: Viewer,
+    /// The steps at which the network's and the suppressor's begin.
+    first_steps: [usize; 2],
+    analysis_hop_seconds: f64,
+    whole: Tally,
+    recent: Tally,
 }
 
 impl Denoiser {
     /// Starts to learn what comes in as noise, from nothing. The sound is treated as before meanwhile.
     pub fn start_learning(&mut self) {
-        self.analysis.start_learning();
+        self.work.analysis.start_learning();
     }
 
     /// Stops learning, writes what was learned into `profile` and puts it to use.
     ///
     /// After an error, learning has stopped too, and both `profile` and the one in use are as they were.
     pub fn finish_learning(&mut self, profile: &mut NoiseProfile) -> Result<(), LearnError> {
-        self.analysis.finish_learning(profile)?;
+        self.learning_report = self.work.analysis.finish_learning(profile)?;
         self.set_profile(profile);
         Ok(())
     }
 
+    /// What the latest successful [`finish_learning`](Self::finish_learning) made of what it heard.
+    pub fn learning_report(&self) -> LearningReport {
+        self.learning_report
+    }
+
     /// Stops learning and throws away what was learned.
     pub fn cancel_learning(&mut self) {
-        self.analysis.cancel_learning();
+        self.work.analysis.cancel_learning();
     }
 
     /// Puts a profile to use, whatever rate and channel count it was learned at. An empty one clears the profile.
     pub fn set_profile(&mut self, profile: &NoiseProfile) {
-        self.analysis.set_profile((!profile.is_empty()).then_some(profile));
+        self.work.analysis.set_profile((!profile.is_empty()).then_some(profile));
     }
 
     /// Drops the profile and tracks the noise from nothing.
     pub fn clear_profile(&mut self) {
-        self.analysis.set_profile(None);
+        self.work.analysis.set_profile(None);
     }
 
     /// Where the noise estimate comes from.
     pub fn mode(&self) -> Mode {
-        self.analysis.mode()
+        self.work.analysis.mode()
+    }
+
+    /// What was found and removed since the last reset.
+    pub fn findings(&self) -> Findings {
+        self.work.whole.findings()
     }
 }
 
@@ -77,13 +110,27 @@ impl Effect for Denoiser {
                 Framing::in_samples(rate_hz, studio.frame_len() / 2, 2 * hop_len, hop_len)?.with_window(Window::Sine)
             }
         };
+        let (model, is_live) = (Model::voice(latency), latency == Latency::Live);
+        let voice_framing = if is_live { Schedule::VOICE.framing(&studio, &framing) } else { studio };
+        let (analysis, voice) = (Analysis::new(format, &studio, &framing), Voice::new(model, &voice_framing, channels));
         let mut denoiser = Self {
             stft: Stft::new(&framing, channels, channels),
-            analysis_stft: (latency == Latency::Live).then(|| Stft::new(&studio, channels, 0)),
-            hop_left: framing.hop_len(),
-            analysis: Analysis::new(format, &studio, &framing),
-            suppressor: Suppressor::new(&framing, latency, channels, &settings),
+            live: is_live.then(|| LiveFrames {
+                analysis: Stft::new(&studio, channels, 0),
+                voice: Stft::new(&voice_framing, channels, 0),
+                hop_left: framing.hop_len(),
+            }),
+            work: Work {
+                first_steps: if is_live { [0, 0] } else { [analysis.steps(), analysis.steps() + voice.steps()] },
+                analysis,
+                voice,
+                suppressor: Suppressor::new(&studio, &framing, latency, channels),
+                analysis_hop_seconds: studio.hop_seconds().into(),
+                whole: Tally::default(),
+                recent: Tally::default(),
+            },
             viewer: Viewer::new(&studio),
+            learning_report: LearningReport::default(),
         };
         denoiser.set_settings(&settings);
         denoiser.reset();
@@ -91,7 +138,7 @@ impl Effect for Denoiser {
     }
 
     fn output_channels(&self) -> usize {
-        self.analysis.channels.len()
+        self.work.analysis.channels.len()
     }
 
     fn latency_samples(&self) -> usize {
@@ -99,15 +146,16 @@ impl Effect for Denoiser {
     }
 
     fn set_settings(&mut self, settings: &Settings) {
-        self.suppressor.next_settings = settings.clamped();
-        self.analysis.follows_drift = settings.method == Method::Auto;
+        let (Work { analysis, voice, suppressor, .. }, settings) = (&mut self.work, settings.clamped());
+        suppressor.next_settings = settings;
+        analysis.follows_drift = settings.voice || settings.method == Method::Auto;
+        analysis.links.strength = settings.stereo_link_percent / 100.0;
+        (analysis.next_is_tracking, voice.next_is_on) = (!settings.voice, settings.voice);
     }
 
     fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]]) {
-        let Self { stft, analysis, suppressor, hop_left, .. } = self;
-        let Some(analysis_stft) = &mut self.analysis_stft else {
-            return stft.process(input, output, &mut Stages { analysis_steps: analysis.steps(), analysis, suppressor });
-        };
+        let Self { stft, work, live, .. } = self;
+        let Some(LiveFrames { analysis, voice, hop_left }) = live else { return stft.process(input, output, work) };
         // Hop by hop, so that each frame meets the same analysis whatever the size of the block.
         let lengths = input.iter().map(|channel| channel.len()).chain(output.iter().map(|channel| channel.len()));
         let (mut start, block_len) = (0, lengths.min().unwrap_or(0));
@@ -116,8 +164,9 @@ impl Effect for Denoiser {
             let input: Channels<_> = input.iter().take(MAX).map(|channel| &channel[part.clone()]).collect();
             let mut output: Channels<_> =
                 output.iter_mut().take(MAX).map(|channel| &mut channel[part.clone()]).collect();
-            analysis_stft.process(&input, &mut [], analysis);
-            stft.process(&input, &mut output, &mut Stages { analysis_steps: 0, analysis, suppressor });
+            analysis.process(&input, &mut [], &mut work.analysis);
+            voice.process(&input, &mut [], &mut work.voice);
+            stft.process(&input, &mut output, work);
             *hop_left = if part.len() == *hop_left { stft.framing().hop_len() } else { *hop_left - part.len() };
             start = part.end;
         }
@@ -125,36 +174,54 @@ impl Effect for Denoiser {
 
     fn reset(&mut self) {
         self.stft.reset();
-        self.analysis_stft.iter_mut().for_each(Stft::reset);
-        self.hop_left = self.stft.framing().hop_len();
-        self.analysis.reset();
-        self.suppressor.reset();
+        if let Some(live) = &mut self.live {
+            live.analysis.reset();
+            live.voice.reset();
+            live.hop_left = self.stft.framing().hop_len();
+        }
+        let work = &mut self.work;
+        work.analysis.reset();
+        work.voice.next_links = work.analysis.links;
+        work.voice.reset();
+        work.suppressor.reset(work.analysis.links);
+        (work.whole, work.recent) = Default::default();
     }
 
     fn fill_view(&mut self, view: &mut View) {
-        self.viewer.fill(&self.analysis, &self.suppressor, view);
+        self.viewer.fill(&self.work.analysis, &self.work.suppressor, view);
+        view.findings = self.work.recent.findings();
+    }
+}
+
+#[doc(hidden)]
+impl Fitted for Denoiser {
+    fn visit_constants(&mut self, visit: Visitor<'_>) {
+        self.work.suppressor.visit_constants(visit);
     }
 }
 
 const MAX: usize = Format::MAX_CHANNELS;
 type Channels<T> = ArrayVec<T, MAX>;
 
-/// The work on a frame of the sound's path: the analysis, unless that runs beside it, and then the suppressor.
-struct Stages<'a> {
-    analysis_steps: usize,
-    analysis: &'a mut Analysis,
-    suppressor: &'a mut Suppressor,
-}
-
-impl Transform for Stages<'_> {
+impl Transform for Work {
     fn steps(&self) -> usize {
-        self.analysis_steps + self.suppressor.steps()
+        self.first_steps[1] + self.suppressor.steps() + 1
     }
 
     fn run_step(&mut self, step: usize, frame: Frame<'_>) {
-        match step.checked_sub(self.analysis_steps) {
-            None => self.analysis.run_step(step, frame),
-            Some(step) => self.suppressor.run_step(step, frame, self.analysis),
+        let [voice_step, suppressor_step] = self.first_steps;
+        if step == voice_step {
+            self.voice.next_links = self.analysis.links;
+        }
+        if step < voice_step {
+            self.analysis.run_step(step, frame);
+        } else if step < suppressor_step {
+            self.voice.run_step(step - voice_step, frame);
+        } else if step + 1 < self.steps() {
+            self.suppressor.run_step(step - suppressor_step, frame, &mut self.analysis, &self.voice);
+        } else if let Some(news) = self.suppressor.news.take() {
+            self.whole.add(1.0, &news, self.analysis_hop_seconds);
+            self.recent.add(1.0 - self.analysis_hop_seconds / RECENT_SECONDS, &news, self.analysis_hop_seconds);
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The denoiser: a perceptual filter, and the noise estimate that it works from.
 //!
-//! Each frame passes two stages. `analysis` finds the power, tonality and noise of every channel, the noise from a
-//! learned [`NoiseProfile`] or from a tracker. `suppressor` links the channels and turns those into a gain for each bin.
+//! `analysis` finds the power, tonality and steady noise of every channel, the noise from a learned [`NoiseProfile`] or
+//! from a trained tracker. With [`Settings::voice`], a network in `voice` tells the voice from all else. `suppressor`
+//! turns those into a gain for each bin, and [`Findings`] say what came of it.
 //!
 //! ```
 //! use shared_dsp::denoise::{Settings, Denoiser, NoiseProfile};
@@ -25,7 +26,11 @@ mod analysis;
 mod auto_gain;
 mod curve;
 mod denoiser;
+mod findings;
+mod finishing;
+mod links;
 mod noise;
+mod output;
 mod perceptual_filter;
 mod profile;
 mod projection;
@@ -33,21 +38,14 @@ mod settings;
 mod spectra;
 mod suppressor;
 mod view;
+mod voice;
+mod voice_gain;
 mod weights;
 
 pub use curve::{CURVE_POINTS, CurvePoint};
 pub use denoiser::Denoiser;
-pub use noise::LearnError;
+pub use findings::{Findings, Outcome};
+pub use noise::{LearnError, LearningReport};
 pub use profile::{NoiseProfile, ProfileError};
 pub use settings::{Method, Settings};
 pub use view::{Mode, TonalPeak, View};
-
-/// How far a running mean moves toward each new value, for values `step_seconds` apart.
-fn follow_share(step_seconds: f32, memory_seconds: f32) -> f32 {
-    1.0 - (-step_seconds / memory_seconds).exp()
-}
-
-/// 0 at `from`, 1 at `to`, and a straight line between.
-fn ramp(value: f32, from: f32, to: f32) -> f32 {
-    ((value - from) / (to - from)).clamp(0.0, 1.0)
-}

@@ -6,8 +6,8 @@ use serde::Deserialize;
 use crate::Format;
 use crate::hearing::QUIETEST_POWER;
 use crate::settings::decode_text;
+use crate::signal::fast_math::{db_to_power, power_to_db};
 use crate::stft::Framing;
-use crate::util::fast_math::{db_to_power, power_to_db};
 
 const FORMAT: &str = "basilar-noise-profile";
 const VERSION: u32 = 1;

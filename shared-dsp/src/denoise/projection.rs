@@ -4,8 +4,8 @@ use basilar_simd::vectorised;
 
 use super::spectra::window_energy;
 use crate::hearing::QUIETEST_POWER;
+use crate::signal::vector::dot;
 use crate::stft::{Complex32, Framing};
-use crate::util::vector::dot;
 
 /// Past this distance the Live window leaks less than -70 dB.
 const REACH_HZ: f32 = 1500.0;

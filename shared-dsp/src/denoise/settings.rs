@@ -28,13 +28,15 @@ impl Choice for Method {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
+    /// Keeps speech and singing and turns down everything else, steady or not.
+    pub voice: bool,
     /// How far noise alone is turned down.
     pub reduction_db: f32,
     /// Added to the noise estimate: more of the sound then counts as noise.
     pub sensitivity_db: f32,
     /// How slowly gains fall, and how much they are evened out over frequency.
     pub smoothing_percent: f32,
-    /// At 100, all channels get the same gains.
+    /// At 100, channels whose floors are alike get the same gains.
     pub stereo_link_percent: f32,
     /// Plays what is removed, in place of what is kept.
     pub listen: bool,
@@ -51,6 +53,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
+            voice: false,
             reduction_db: 12.0,
             sensitivity_db: 0.0,
             smoothing_percent: 20.0,
@@ -69,8 +72,11 @@ impl settings::Settings for Settings {
     const EFFECT: &str = "denoise";
 
     fn controls() -> &'static [Control<Self>] {
-        static CONTROLS: LazyLock<Vec<Control<Settings>>> =
-            LazyLock::new(|| main_controls().into_iter().chain((0..CURVE_POINTS).flat_map(point_controls)).collect());
+        static CONTROLS: LazyLock<Vec<Control<Settings>>> = LazyLock::new(|| {
+            let points = (0..CURVE_POINTS).flat_map(point_controls);
+            // Last, since some hosts store a parameter's place in the list.
+            main_controls().into_iter().chain(points).chain([voice_control()]).collect()
+        });
         &CONTROLS
     }
 
@@ -80,12 +86,15 @@ impl settings::Settings for Settings {
             settings.curve.iter_mut().zip(offsets_db).for_each(|(point, offset_db)| point.offset_db = offset_db);
             Preset::new(name, settings)
         };
+        let for_voice = |preset: Preset<Self>| Preset::new(preset.name, Self { voice: true, ..preset.settings });
         vec![
             preset("Gentle", 6.0, -1.0, 40.0, [0.0; CURVE_POINTS]),
             preset("Dialogue", 18.0, 0.0, 30.0, [6.0, 0.0, 0.0, 0.0, 0.0]),
             preset("Tape Hiss", 15.0, 0.0, 30.0, [-15.0, -12.0, -6.0, 0.0, 3.0]),
             preset("Hum and Rumble", 24.0, 1.0, 20.0, [6.0, 0.0, -12.0, -24.0, -24.0]),
             preset("Rescue", 30.0, 3.0, 50.0, [0.0; CURVE_POINTS]),
+            for_voice(preset("Podcast", 30.0, 0.0, 20.0, [10.0, 0.0, 0.0, 0.0, 0.0])),
+            for_voice(preset("Stage Microphone", 15.0, -2.0, 40.0, [9.0, 0.0, 0.0, 0.0, 0.0])),
         ]
     }
 }
@@ -101,7 +110,7 @@ fn main_controls() -> [DenoiseControl; 8] {
             .with_help("Raise it to count more of the sound as noise, lower it to keep more quiet detail."),
         DenoiseControl::number("smoothing", "Smoothing", Unit::Percent, percent(), |s| &mut s.smoothing_percent)
             .with_help("Raise it for longer tails and a calmer sound, lower it for the tightest cleaning.")
-            .only_when(|s, _| s.method == Method::Auto),
+            .only_when(|s, _| s.voice || s.method == Method::Auto),
         DenoiseControl::number("stereo-link", "Stereo Link", Unit::Percent, percent(), |s| &mut s.stereo_link_percent)
             .with_help("At 100 % all channels get the same gains and the image stays still; at 0 each is on its own."),
         DenoiseControl::switch("listen", "Listen", |s| &mut s.listen)
@@ -112,8 +121,14 @@ fn main_controls() -> [DenoiseControl; 8] {
             .with_help("The gain at the output."),
         DenoiseControl::choice("method", "Method", |s| &mut s.method)
             .with_help("Auto sounds best; PF and APF are the plain and adaptive perceptual filters of Eom et al.")
+            .only_when(|s, _| !s.voice)
             .for_experts(),
     ]
+}
+
+fn voice_control() -> DenoiseControl {
+    DenoiseControl::switch("voice", "Voice", |s| &mut s.voice)
+        .with_help("Keeps speech and singing, and turns down everything else, steady or not.")
 }
 
 fn point_controls(index: usize) -> [DenoiseControl; 2] {

@@ -1,108 +1,142 @@
 use basilar_simd::vectorised;
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, MELODIC_BANDS};
 use super::auto_gain::{AutoGain, Memory, Observation};
+use super::findings::Tally;
+use super::finishing::{Division, Finishing};
+use super::links::Links;
+use super::output::{Blend, apply, attenuate, total_gain, write_least_gains};
 use super::perceptual_filter::{MAX_PASSES, band_gains};
-use super::spectra::{add_scaled, write_power};
-use super::{Method, Settings, follow_share};
+use super::spectra::{add_scaled, energy, mean_square_scale, write_power};
+use super::voice::Voice;
+use super::voice_gain::{VoiceGain, divide};
+use super::weights::Weights;
+use super::{Method, Settings};
+use crate::Latency;
+use crate::fitting::Visitor;
 use crate::hearing::{MAX_BANDS, Masking, QUIETEST_POWER};
+use crate::network::{Model, Schedule};
+use crate::signal::fast_math::db_to_power;
+use crate::signal::one_pole_step;
 use crate::stft::{Complex32, Frame, Framing};
-use crate::util::fast_math::db_to_power;
-use crate::{Latency, db_to_gain};
 
 /// How quickly Mix, Output and Listen follow their controls.
 const GLIDE_SECONDS: f32 = 0.01;
+/// A voice is present when this share of the midrange's energy is kept as one.
+const VOICED_SHARE: f32 = 0.1;
 
 /// From the analysis to the output: links the channels, finds their gains and applies them.
 pub(super) struct Suppressor {
     framing: Framing,
     latency: Latency,
+    mean_square_scale: f32,
     /// What this frame is processed with, and what the next one will be.
     settings: Settings,
     pub(super) next_settings: Settings,
+    links: Links,
+    /// In Live, the frames since the voice network last took one.
+    hops: usize,
     hearing: Masking,
     auto_gain: AutoGain,
+    finishing: Finishing,
     channels: Vec<Channel>,
     /// The reduction curve, as the least gain of each bin.
     least_gains: Vec<f32>,
     blend: Blend,
     linked_power: Vec<f32>,
     linked_noise: Vec<f32>,
+    /// From 0 to 1, in the channel that has most.
+    pub(super) voice_presence: f32,
+    /// The analysis's news, with what the gains did.
+    pub(super) news: Option<Tally>,
 }
 
 struct Channel {
     /// In Live only: otherwise the analysis has it.
     power: Vec<f32>,
     memory: Memory,
+    voice_gain: VoiceGain,
+    released_gains: Vec<f32>,
     gains: Vec<f32>,
 }
 
-/// Mix, Output and Listen together: a bin is multiplied by `dry + wet * gain`.
-#[derive(Clone, Copy)]
-struct Blend {
-    dry: f32,
-    wet: f32,
-}
-
-impl Blend {
-    fn of(settings: &Settings) -> Self {
-        let (mix, output) = (settings.mix_percent / 100.0, db_to_gain(settings.output_gain_db));
-        let (dry, wet) = if settings.listen { (mix, -mix) } else { (1.0 - mix, mix) };
-        Self { dry: output * dry, wet: output * wet }
-    }
-
-    fn glide_toward(&mut self, target: Self, share: f32) {
-        for (value, target) in [(&mut self.dry, target.dry), (&mut self.wet, target.wet)] {
-            *value = if (target - *value).abs() < 1e-4 { target } else { *value + share * (target - *value) };
-        }
+impl Channel {
+    fn carry_on_from(&mut self, other: &Self) {
+        self.memory.copy_from(&other.memory);
+        self.voice_gain.copy_from(&other.voice_gain);
+        self.released_gains.copy_from_slice(&other.released_gains);
     }
 }
 
 impl Suppressor {
-    pub(super) fn new(framing: &Framing, latency: Latency, channels: usize, settings: &Settings) -> Self {
-        let (hearing, bins) = (Masking::new(framing), framing.bins());
-        let own_bins = if latency == Latency::Live { bins } else { 0 };
-        let channel = |_| Channel { power: vec![0.0; own_bins], memory: Memory::new(bins), gains: vec![1.0; bins] };
-        let mut suppressor = Self {
+    /// It must be reset before use.
+    pub(super) fn new(studio: &Framing, framing: &Framing, latency: Latency, channels: usize) -> Self {
+        let (hearing, bins, settings) = (Masking::new(framing), framing.bins(), Settings::default());
+        let channel = |_| Channel {
+            power: vec![0.0; if latency == Latency::Live { bins } else { 0 }],
+            memory: Memory::new(bins),
+            voice_gain: VoiceGain::new(Model::voice(latency), studio, framing),
+            released_gains: vec![0.0; bins],
+            gains: vec![1.0; bins],
+        };
+        Self {
             framing: *framing,
             latency,
-            settings: *settings,
-            next_settings: *settings,
-            auto_gain: AutoGain::new(framing, latency, &hearing),
+            mean_square_scale: mean_square_scale(framing),
+            settings,
+            next_settings: settings,
+            links: Links::new(channels),
+            hops: 0,
+            auto_gain: AutoGain::new(framing, Weights::of(latency), &hearing),
+            finishing: Finishing::new(framing),
             hearing,
             channels: (0..channels).map(channel).collect(),
             least_gains: vec![0.0; bins],
-            blend: Blend::of(settings),
+            blend: Blend::of(&settings),
             linked_power: vec![0.0; bins],
             linked_noise: vec![0.0; bins],
-        };
-        suppressor.reset();
-        suppressor
+            voice_presence: 0.0,
+            news: None,
+        }
     }
 
-    pub(super) fn reset(&mut self) {
-        self.settings = self.next_settings;
-        self.blend = Blend::of(&self.settings);
+    pub(super) fn reset(&mut self, links: Links) {
+        (self.settings, self.links, self.hops) = (self.next_settings, links, 0);
+        (self.blend, self.voice_presence, self.news) = (Blend::of(&self.settings), 0.0, None);
         write_least_gains(&self.settings, self.framing.bin_width_hz(), &mut self.least_gains);
         for channel in &mut self.channels {
             channel.power.fill(QUIETEST_POWER);
             channel.memory.reset();
+            channel.voice_gain.reset();
+            channel.released_gains.fill(0.0);
             channel.gains.fill(1.0);
         }
+    }
+
+    pub(super) fn visit_constants(&mut self, visit: Visitor<'_>) {
+        let mut weights = self.auto_gain.weights;
+        weights.visit(visit);
+        self.auto_gain = AutoGain::new(&self.framing, weights, &self.hearing);
     }
 
     pub(super) fn steps(&self) -> usize {
         1 + self.channels.len()
     }
 
-    pub(super) fn run_step(&mut self, step: usize, frame: Frame<'_>, analysis: &Analysis) {
-        let Some(index) = step.checked_sub(1) else { return self.begin_frame(frame.inputs) };
-        let leader = self.leader_of(index);
+    pub(super) fn run_step(&mut self, step: usize, frame: Frame<'_>, analysis: &mut Analysis, voice: &Voice) {
+        let Some(index) = step.checked_sub(1) else { return self.begin_frame(frame.inputs, analysis, voice) };
+        let leader = self.links.leader_of(index);
         if leader == index {
-            self.find_gains(index, analysis);
+            self.find_gains(index, analysis, voice);
+            self.tally(index);
         }
         let gains = &self.channels[leader].gains;
         apply(&frame.inputs[index], gains, &self.least_gains, self.blend, &mut frame.outputs[index]);
+    }
+
+    /// With Voice, the gains of a channel's bins before Reduction holds them up.
+    pub(super) fn voice_gains(&self, index: usize) -> Option<&[f32]> {
+        self.settings.voice.then(|| &self.channels[self.links.leader_of(index)].gains[..])
     }
 
     /// The share of the latest frame's power between two frequencies that reached the output.
@@ -114,7 +148,7 @@ impl Suppressor {
         let (mut input, mut output) = (0.0, 0.0);
         for index in 0..self.channels.len() {
             let power = power_of(self.latency, &self.channels, analysis, index);
-            let gains = &self.channels[self.leader_of(index)].gains;
+            let gains = &self.channels[self.links.leader_of(index)].gains;
             for bin in bins_of(&self.framing) {
                 input += power[bin];
                 output += power[bin] * total_gain(gains[bin], self.least_gains[bin], self.blend).powi(2);
@@ -123,60 +157,86 @@ impl Suppressor {
         output / input
     }
 
-    /// Fully linked channels all use the gains of the first.
-    fn leader_of(&self, index: usize) -> usize {
-        if self.settings.stereo_link_percent == 100.0 { 0 } else { index }
-    }
-
-    fn begin_frame(&mut self, spectra: &[Box<[Complex32]>]) {
-        let (old, new) = (self.settings, self.next_settings);
+    fn begin_frame(&mut self, spectra: &[Box<[Complex32]>], analysis: &mut Analysis, voice: &Voice) {
+        // The network takes the switch at the start of its own frame.
+        let (old, new) = (self.settings, Settings { voice: voice.is_on(), ..self.next_settings });
         if (old.reduction_db, old.curve) != (new.reduction_db, new.curve) {
             write_least_gains(&new, self.framing.bin_width_hz(), &mut self.least_gains);
         }
-        if let [first, others @ ..] = &mut self.channels[..]
-            && old.stereo_link_percent == 100.0
-            && new.stereo_link_percent < 100.0
-        {
-            others.iter_mut().for_each(|channel| channel.memory.copy_from(&first.memory));
+        if old.voice != new.voice {
+            self.channels.iter_mut().for_each(|channel| channel.voice_gain.reset());
         }
-        self.settings = new;
-        self.blend.glide_toward(Blend::of(&new), follow_share(self.framing.hop_seconds(), GLIDE_SECONDS));
+        self.links.change_to(analysis.links, &mut self.channels, Channel::carry_on_from);
+        (self.settings, self.hops) = (new, (self.hops + 1) % Schedule::VOICE.period_hops);
+        (self.voice_presence, self.news) = (0.0, analysis.news.take());
+        self.blend.glide_toward(Blend::of(&new), one_pole_step(self.framing.hop_seconds(), GLIDE_SECONDS));
         for (channel, spectrum) in self.channels.iter_mut().zip(spectra) {
             write_power(spectrum, &mut channel.power);
         }
     }
 
-    fn find_gains(&mut self, index: usize, analysis: &Analysis) {
-        let link = self.settings.stereo_link_percent / 100.0;
-        let sensitivity = db_to_power(self.settings.sensitivity_db);
+    fn find_gains(&mut self, index: usize, analysis: &Analysis, voice: &Voice) {
+        let Settings { sensitivity_db, smoothing_percent, method, .. } = self.settings;
         let mut tonality = [0.0; MAX_BANDS];
         self.linked_power.fill(0.0);
         self.linked_noise.fill(0.0);
-        for (other, analysed) in analysis.channels.iter().enumerate() {
-            let share = link / self.channels.len() as f32 + if other == index { 1.0 - link } else { 0.0 };
+        for (other, share) in self.links.shares(index) {
+            let analysed = &analysis.channels[other];
             add_scaled(power_of(self.latency, &self.channels, analysis, other), share, &mut self.linked_power);
-            add_scaled(analysed.noise_to_suppress(), share * sensitivity, &mut self.linked_noise);
+            add_scaled(analysed.noise_to_suppress(), share * db_to_power(sensitivity_db), &mut self.linked_noise);
             add_scaled(analysed.tonality.indices(), share, &mut tonality);
         }
-        let (power, noise, bands) = (&self.linked_power, &self.linked_noise, self.hearing.bands());
-        let seen = Observation {
+        self.hearing.set_tonality(&tonality);
+        let (hearing, power, noise) = (&self.hearing, &self.linked_power[..], &self.linked_noise[..]);
+        let (bands, raw_gains) = (hearing.bands(), self.finishing.raw_gains.bins());
+        let observe = || Observation {
             energies: bands.energies(power),
             noise_energies: bands.energies(noise),
             power,
             noise,
-            tonality,
+            tonality: &tonality,
         };
-        let Channel { memory, gains, .. } = &mut self.channels[index];
-        let passes = match self.settings.method {
-            Method::Auto => {
-                let smoothing = self.settings.smoothing_percent / 100.0;
-                return self.auto_gain.write_gains(&mut self.hearing, &seen, smoothing, memory, gains);
+        let Channel { memory, voice_gain, released_gains, gains, .. } = &mut self.channels[index];
+        let division = if self.settings.voice {
+            voice_gain.write_gains(voice.answer(index), self.hops, power, sensitivity_db, raw_gains);
+            if analysis.has_profile() {
+                // What was learned as noise goes even if it sounds like a voice.
+                self.auto_gain.write_gains(hearing, &observe(), memory, gains);
+                keep_lesser(gains, raw_gains);
             }
-            Method::Pf => 1,
-            Method::Apf => MAX_PASSES,
+            let division = divide(bands, power, raw_gains, &mut self.linked_noise);
+            self.voice_presence = self.voice_presence.max(wanted_share(&division));
+            division
+        } else if method == Method::Auto {
+            let seen = observe();
+            self.auto_gain.write_gains(hearing, &seen, memory, raw_gains);
+            seen.division()
+        } else {
+            let (seen, passes) = (observe(), if method == Method::Pf { 1 } else { MAX_PASSES });
+            return bands.fill_bins(&band_gains(hearing, &seen.energies, &seen.noise_energies, passes), gains);
         };
-        bands.fill_bins(&band_gains(&self.hearing, &seen.energies, &seen.noise_energies, passes), gains);
+        self.finishing.write_gains(hearing, &division, smoothing_percent / 100.0, released_gains, gains);
     }
+
+    /// Adds what the gains just found do to the noise that they were found from, which it uses up.
+    fn tally(&mut self, leader: usize) {
+        let Some(news) = &mut self.news else { return };
+        let followers = (0..self.channels.len()).filter(|&index| self.links.leader_of(index) == leader).count();
+        let sensitivity = if self.settings.voice { 1.0 } else { db_to_power(self.settings.sensitivity_db) };
+        let scale = self.mean_square_scale * followers as f32 / (self.channels.len() as f32 * sensitivity);
+        news.noise += f64::from(scale * energy(&self.linked_noise));
+        let blend = Blend::of(&Settings { listen: false, output_gain_db: 0.0, ..self.settings });
+        attenuate(&self.channels[leader].gains, &self.least_gains, blend, &mut self.linked_noise);
+        news.noise_left += f64::from(scale * energy(&self.linked_noise));
+        (news.listening, news.voiced) = (self.settings.voice.into(), (self.voice_presence > VOICED_SHARE).into());
+    }
+}
+
+/// Of the energy in the midrange.
+fn wanted_share(division: &Division) -> f32 {
+    let [wanted, noise] =
+        [&division.wanted, &division.noise].map(|energies| energies[MELODIC_BANDS].iter().sum::<f32>());
+    (wanted / (wanted + noise)).max(0.0)
 }
 
 fn power_of<'a>(latency: Latency, channels: &'a [Channel], analysis: &'a Analysis, index: usize) -> &'a [f32] {
@@ -187,21 +247,6 @@ fn power_of<'a>(latency: Latency, channels: &'a [Channel], analysis: &'a Analysi
 }
 
 #[vectorised]
-fn write_least_gains(settings: &Settings, bin_width_hz: f32, gains: &mut [f32]) {
-    let reduction_db = settings.reduction_curve();
-    for (bin, gain) in (0i32..).zip(gains) {
-        *gain = db_to_power(-0.5 * reduction_db(bin as f32 * bin_width_hz));
-    }
-}
-
-#[inline(always)]
-fn total_gain(gain: f32, least_gain: f32, blend: Blend) -> f32 {
-    blend.dry + blend.wet * gain.max(least_gain)
-}
-
-#[vectorised]
-fn apply(input: &[Complex32], gains: &[f32], least_gains: &[f32], blend: Blend, output: &mut [Complex32]) {
-    for (((output, input), &gain), &least_gain) in output.iter_mut().zip(input).zip(gains).zip(least_gains) {
-        *output = input * total_gain(gain, least_gain, blend);
-    }
+fn keep_lesser(others: &[f32], gains: &mut [f32]) {
+    gains.iter_mut().zip(others).for_each(|(gain, other)| *gain = other.max(0.0).min(*gain));
 }

@@ -2,12 +2,14 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
+use super::Findings;
 use super::analysis::Analysis;
 use super::spectra::add_scaled;
 use super::suppressor::Suppressor;
 use crate::hearing::{Fit, MAX_BANDS, Masking, PerBand, QUIETEST_POWER, tonality_index};
+use crate::signal::LogAxis;
+use crate::signal::fast_math::{db_to_power, power_to_db};
 use crate::stft::Framing;
-use crate::util::fast_math::{db_to_power, power_to_db};
 
 const POINTS: usize = 256;
 const MAX_PEAKS: usize = 24;
@@ -56,9 +58,13 @@ pub struct TonalPeak {
 pub struct View {
     /// Where the noise estimate comes from.
     pub mode: Mode,
+    /// What was found and removed in the last few seconds.
+    pub findings: Findings,
+    /// With Voice, the share of the midrange that is kept as one, from 0 to 1.
+    pub voice_presence: f32,
     /// What comes in.
     pub input_db: [f32; POINTS],
-    /// The noise estimate, with Sensitivity added.
+    /// The noise estimate, with Sensitivity added. With Voice, what is not taken for one.
     pub noise_db: [f32; POINTS],
     /// The level of noise that the cleaned sound hides.
     pub threshold_db: [f32; POINTS],
@@ -75,7 +81,7 @@ impl View {
 
     /// The frequency of a point. They are evenly spaced in octaves from 20 Hz to 20 kHz.
     pub fn frequency_hz(point: usize) -> f32 {
-        20.0 * 1000f32.powf(point as f32 / (POINTS - 1) as f32)
+        LogAxis::new(20.0, 20_000.0).point(point, POINTS)
     }
 
     /// The strongest tonal peaks of the input, in no order.
@@ -87,8 +93,16 @@ impl View {
 impl Default for View {
     fn default() -> Self {
         let silence = [Self::SILENCE_DB; POINTS];
-        let (mode, peaks) = (Mode::default(), ArrayVec::new());
-        Self { mode, input_db: silence, noise_db: silence, threshold_db: silence, output_db: silence, peaks }
+        Self {
+            mode: Mode::default(),
+            findings: Findings::default(),
+            voice_presence: 0.0,
+            input_db: silence,
+            noise_db: silence,
+            threshold_db: silence,
+            output_db: silence,
+            peaks: ArrayVec::new(),
+        }
     }
 }
 
@@ -120,8 +134,8 @@ impl Viewer {
     }
 
     pub(super) fn fill(&mut self, analysis: &Analysis, suppressor: &Suppressor, view: &mut View) {
-        *view = View { mode: analysis.mode(), ..View::default() };
-        let tonality = self.average_channels(analysis, suppressor.next_settings.sensitivity_db);
+        *view = View { mode: analysis.mode(), voice_presence: suppressor.voice_presence, ..View::default() };
+        let tonality = self.average_channels(analysis, suppressor);
         self.find_threshold(&tonality);
         for (point, &hz) in self.points_hz.iter().enumerate() {
             let input_db = power_to_db(self.value_at(&self.power, hz));
@@ -134,14 +148,26 @@ impl Viewer {
         self.find_peaks(analysis, &mut view.peaks);
     }
 
-    fn average_channels(&mut self, analysis: &Analysis, sensitivity_db: f32) -> PerBand {
+    fn average_channels(&mut self, analysis: &Analysis, suppressor: &Suppressor) -> PerBand {
         let share = 1.0 / analysis.channels.len() as f32;
         let mut tonality = [0.0; MAX_BANDS];
         self.power.fill(0.0);
         self.noise.fill(0.0);
-        for channel in &analysis.channels {
+        for (index, channel) in analysis.channels.iter().enumerate() {
             add_scaled(&channel.power, share, &mut self.power);
-            add_scaled(&channel.noise, share * db_to_power(sensitivity_db), &mut self.noise);
+            if let Some(gains) = suppressor.voice_gains(index) {
+                // Live has half as many bins.
+                let bins_per_gain = (self.noise.len() - 1) / (gains.len() - 1);
+                for (bin, (noise, power)) in self.noise.iter_mut().zip(&channel.power).enumerate() {
+                    *noise += share * (1.0 - gains[bin / bins_per_gain]).max(0.0) * power + QUIETEST_POWER;
+                }
+            } else {
+                add_scaled(
+                    &channel.noise,
+                    share * db_to_power(suppressor.next_settings.sensitivity_db),
+                    &mut self.noise,
+                );
+            }
             add_scaled(channel.tonality.indices(), share, &mut tonality);
         }
         tonality

@@ -1,24 +1,24 @@
 use crate::Latency;
+use crate::fitting::{Visitor, visit_fields};
 
-/// How much each witness counts in the log odds of the default gain rule, which are in doublings.
+/// How much each feature counts in the log odds of the default gain rule, which are in doublings.
 ///
-/// They were fitted for segmental SNR and noise-to-mask ratio on music and speech under white and recorded noise,
-/// with a penalty on any gain that noise alone lets through.
+/// `training/fit/src/denoise.rs` fits them.
 #[derive(Clone, Copy)]
 pub(super) struct Weights {
-    /// The log odds before any witness.
+    /// The log odds before any feature.
     pub(super) bias: f32,
     /// For each octave: treble is attacks and breath, which fill a band, and bass is single partials, which do not.
     pub(super) octave: f32,
 
-    /// For the belief that the bin's critical band holds sound. It opens all its bins in the frame of an attack.
+    /// For the probability that the bin's critical band holds sound. It opens all its bins in the frame of an attack.
     pub(super) band: f32,
-    /// The ratio of excitations at which a band is about half believed.
+    /// The ratio of excitations at which a band has a probability of about a half.
     pub(super) band_knee: f32,
-    pub(super) least_belief: f32,
-    /// For the mean belief of the bands around it.
+    pub(super) least_probability: f32,
+    /// For the mean probability of the bands around it.
     pub(super) region: f32,
-    /// For the mean belief of all bands: in a pause, a lone peak is most likely noise.
+    /// For the mean probability of all bands: in a pause, a lone peak is most likely noise.
     pub(super) frame: f32,
     /// For their geometric mean: when every band is full, it is the strong bins that hold the sound.
     pub(super) breadth: f32,
@@ -46,6 +46,14 @@ impl Weights {
             Latency::Live => LIVE,
         }
     }
+
+    pub(super) fn visit(&mut self, visit: Visitor<'_>) {
+        visit_fields!(visit, self, bias: Linear, octave: Linear);
+        visit_fields!(visit, self, band: Linear, band_knee: Ratio, least_probability: Ratio);
+        visit_fields!(visit, self, region: Linear, frame: Linear, breadth: Linear, tonality: Linear);
+        visit_fields!(visit, self, local: Linear, local_base: Ratio, own_share: Ratio, neighbour_share: Ratio);
+        visit_fields!(visit, self, kept_seconds: Ratio, presence: Linear, presence_knee: Ratio, presence_seconds: Ratio);
+    }
 }
 
 const STUDIO: Weights = Weights {
@@ -53,7 +61,7 @@ const STUDIO: Weights = Weights {
     octave: 0.23,
     band: 0.37,
     band_knee: 10.0,
-    least_belief: 0.0091,
+    least_probability: 0.0091,
     region: 0.78,
     frame: 0.75,
     breadth: -0.34,
@@ -73,7 +81,7 @@ const LIVE: Weights = Weights {
     octave: 0.096,
     band: 0.49,
     band_knee: 11.0,
-    least_belief: 0.015,
+    least_probability: 0.015,
     region: 0.64,
     frame: 0.5,
     breadth: -0.19,

@@ -16,6 +16,7 @@ use basilar_simd::vectorised;
 
 use super::covariance::Bearing;
 use super::{Blend, Covariance, Field, Filter, Grid, MAX_PLACES, Place};
+use crate::fitting::{Fitted, Visitor, visit_fields};
 use crate::signal::{Lanes, Phasors, in_whole_vectors, one_by_one, one_pole_step};
 
 /// The places, then the diffuse sound.
@@ -32,6 +33,7 @@ const LEAST_POWER: f32 = 1e-20;
 const LEAST_MEMORY: f32 = 1e-12;
 
 /// How far each kind of context is trusted.
+#[derive(Clone, Copy)]
 pub(crate) struct Tuning {
     /// The time constant of a part's usual spectrum.
     pub(crate) lasting_seconds: f32,
@@ -39,6 +41,7 @@ pub(crate) struct Tuning {
 }
 
 /// A part's share is in proportion to a product of three measures of it (local, lasting and band), each raised to an exponent.
+#[derive(Clone, Copy)]
 pub(crate) struct Context {
     /// The weight of each neighbouring cell in the local power, where the cell itself has 1.
     pub(crate) neighbour_weight: f32,
@@ -66,9 +69,8 @@ struct Part {
 }
 
 pub(crate) struct Separator {
-    tuning: &'static Tuning,
-    /// How far the recent and the lasting power move towards each frame's.
-    memory_steps: [f32; 2],
+    tuning: Tuning,
+    hop_seconds: f32,
     places: ArrayVec<Place, MAX_PLACES>,
     /// Block by block, as many as are in use.
     parts: Vec<Part>,
@@ -77,10 +79,10 @@ pub(crate) struct Separator {
 }
 
 impl Separator {
-    pub(crate) fn new(grid: &Grid, hop_seconds: f32, tuning: &'static Tuning) -> Self {
+    pub(crate) fn new(grid: &Grid, hop_seconds: f32, tuning: &Tuning) -> Self {
         Self {
-            tuning,
-            memory_steps: [RECENT_SECONDS, tuning.lasting_seconds].map(|time| one_pole_step(hop_seconds, time)),
+            tuning: *tuning,
+            hop_seconds,
             places: ArrayVec::new(),
             parts: vec![Part::default(); grid.blocks().len() * MAX_PARTS],
             bands: vec![Lanes::ZERO; grid.blocks().len()],
@@ -101,7 +103,10 @@ impl Separator {
         weigh(parts, count, &mut self.bands, &self.tuning.rounds[0]);
         filter_powers(parts, count, field.covariances());
         weigh(parts, count, &mut self.bands, &self.tuning.rounds[1]);
-        remember(parts, self.memory_steps);
+        remember(
+            parts,
+            [RECENT_SECONDS, self.tuning.lasting_seconds].map(|time| one_pole_step(self.hop_seconds, time)),
+        );
     }
 
     /// One part's share of each cell of a block: none before the first frame.
@@ -132,6 +137,17 @@ impl Separator {
             }
         }
         self.places = places.iter().copied().collect();
+    }
+}
+
+impl Fitted for Separator {
+    fn visit_constants(&mut self, visit: Visitor<'_>) {
+        visit_fields!(visit, self.tuning, lasting_seconds: Ratio);
+        for round in &mut self.tuning.rounds {
+            visit_fields!(visit, round, neighbour_weight: Ratio, recent_weight: Ratio, band_reach: Share);
+            visit_fields!(visit, round, local_exponent: Ratio, lasting_exponent: Linear, band_exponent: Linear);
+            visit_fields!(visit, round, diffuse_bias: Linear);
+        }
     }
 }
 

@@ -136,7 +136,7 @@ impl Stft {
         let first_step = self.analysis.spectra.len();
         let first_inverse = first_step + transform.steps();
         let tasks = first_inverse + self.synthesis.spectra.len();
-        let due = (tasks * self.hop_fill).div_ceil(self.framing.hop_len());
+        let due = (tasks * self.hop_fill).div_ceil(self.framing.work_len).min(tasks);
         for task in next_task..due {
             if task < first_step {
                 self.analysis.run_fft(task);

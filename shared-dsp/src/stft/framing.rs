@@ -19,6 +19,8 @@ pub struct Framing {
     frame_len: usize,
     pub(super) synthesis_len: usize,
     hop_len: usize,
+    /// The part of a hop that [`Pacing::Spread`] spreads the work over.
+    pub(super) work_len: usize,
     pub(super) window: Window,
     pub(super) pacing: Pacing,
 }
@@ -54,7 +56,8 @@ impl Framing {
         if !frame_len.is_multiple_of(2) {
             return Err(Error::Framing("the frame length must be even"));
         }
-        Ok(Self { sample_rate_hz, frame_len, synthesis_len, hop_len, window: Window::Hann, pacing: Pacing::AtOnce })
+        let (window, pacing) = (Window::Hann, Pacing::AtOnce);
+        Ok(Self { sample_rate_hz, frame_len, synthesis_len, hop_len, work_len: hop_len, window, pacing })
     }
 
     /// The same framing with another window.
@@ -65,6 +68,12 @@ impl Framing {
     /// The same framing with another pacing.
     pub fn with_pacing(self, pacing: Pacing) -> Self {
         Self { pacing, ..self }
+    }
+
+    /// Frames as long as these that are never played. Their window peaks `fall_len` from the end, and their work is
+    /// done within `work_len` of a hop that may be much longer than either.
+    pub(crate) fn for_analysis(self, fall_len: usize, hop_len: usize, work_len: usize) -> Self {
+        Self { synthesis_len: 2 * fall_len, hop_len, work_len, pacing: Pacing::Spread, ..self }
     }
 
     /// Samples a second.

@@ -191,3 +191,10 @@ fn fold_into_fronts(speakers: &mut [&mut [f32]], amounts: &[f32]) {
         }
     }
 }
+
+#[doc(hidden)]
+impl crate::fitting::Fitted for Upmixer {
+    fn visit_constants(&mut self, visit: crate::fitting::Visitor<'_>) {
+        self.steering.separator.visit_constants(visit);
+    }
+}

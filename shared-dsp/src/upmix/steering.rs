@@ -22,7 +22,7 @@ const PLACES: [Place; 5] =
 const CENTRE_PART: usize = 2;
 const DIFFUSE_PART: usize = PLACES.len();
 
-/// Fitted to dry bands, voices in halls and noise, for a clean centre and for all the ambience but only that behind.
+/// `training/fit/src/upmix.rs` fits these.
 const TUNING: Tuning = Tuning {
     lasting_seconds: 2.5,
     rounds: [
@@ -66,7 +66,7 @@ pub(super) struct Steering {
     pub(super) settings: Settings,
     pub(super) aligner: Aligner,
     pub(super) field: Field,
-    separator: Separator,
+    pub(super) separator: Separator,
     steady_centre: SteadyCentre,
     /// Those of the frame in hand.
     current: Settings,

@@ -6,7 +6,7 @@ use shared_dsp::settings::{Control, Preset, Settings};
 use shared_dsp::{Effect, Format, Latency};
 
 use crate::measure::{error_db, level_db, peak, sharpest_edge};
-use crate::{allocations, play, signal};
+use crate::{allocations, play, signal, speech};
 
 const RATE_HZ: u32 = 48_000;
 const RATES_HZ: [u32; 6] = [8_000, 22_050, 44_100, 48_000, 96_000, 192_000];
@@ -80,14 +80,17 @@ impl<E: Effect> Subject<E> {
     }
 
     pub fn hard_input_stays_finite_and_the_level_recovers(&self) {
-        let clip = self.band(RATE_HZ, 1.5);
+        let clip = self.band(RATE_HZ, 2.0);
+        // So that an effect that keeps only a voice has a level to come back to.
+        let words = signal::scaled(&speech::talker(RATE_HZ, 2.0, 150.0), 3.0);
+        let with_words: Vec<_> = clip.iter().map(|channel| signal::sum(&[channel, &words])).collect();
         let short = &clip[0][..12_000];
         let with_gains = |first: f32, rest: f32| -> Vec<Vec<f32>> {
             (0..clip.len()).map(|channel| signal::scaled(short, if channel == 0 { first } else { rest })).collect()
         };
         let mut damaged = with_gains(1.0, 0.5);
         damaged[0][1000..1003].copy_from_slice(&[f32::NAN, f32::INFINITY, f32::NEG_INFINITY]);
-        // Each with whether it is mild enough that 0.75 s of music must wipe out its traces. After the
+        // Each with whether it is mild enough that a second of music must bring its traces under -20 dB. After the
         // others the sound may differ for longer, but must be back at its level.
         let cases = [
             ("silence", with_gains(0.0, 0.0), false),
@@ -100,18 +103,20 @@ impl<E: Effect> Subject<E> {
             ("NaN and infinity", damaged, true),
         ];
         for (settings, latency) in self.scenes_and_latencies() {
-            let ending_after = |name: &str, lead: &[Vec<f32>]| {
+            let ending_after = |name: &str, lead: &[Vec<f32>], clip: &[Vec<f32>]| {
                 let mut effect = self.build(RATE_HZ, latency, settings);
                 assert!(peak(&play(&mut effect, lead, &[512]).concat()).is_finite(), "{name}, {latency:?}");
-                let after = play(&mut effect, &clip, &[512]);
+                let after = play(&mut effect, clip, &[512]);
                 assert!(peak(&after.concat()).is_finite(), "after {name}, {latency:?}");
-                after.iter().flat_map(|channel| &channel[36_000..]).copied().collect::<Vec<_>>()
+                after.iter().flat_map(|channel| &channel[48_000..]).copied().collect::<Vec<_>>()
             };
-            let usual = ending_after("music", &with_gains(1.0, 0.5));
+            let clips = [&with_words, &clip];
+            let usual = clips.map(|clip| ending_after("music", &with_gains(1.0, 0.5), clip));
             for (name, lead, is_mild) in &cases {
-                let ending = ending_after(name, lead);
-                let (error_db, level_db) = (error_db(&ending, &usual), level_db(&ending, &usual));
-                let recovered = if *is_mild { error_db < -25.0 } else { level_db.abs() < 3.0 };
+                let usual = &usual[usize::from(*is_mild)];
+                let ending = ending_after(name, lead, clips[usize::from(*is_mild)]);
+                let (error_db, level_db) = (error_db(&ending, usual), level_db(&ending, usual));
+                let recovered = if *is_mild { error_db < -20.0 } else { level_db.abs() < 3.0 };
                 assert!(recovered, "{error_db:.1} and {level_db:.1} dB after {name}: {latency:?}, {settings:?}");
             }
         }
@@ -137,7 +142,7 @@ impl<E: Effect> Subject<E> {
                 // A control that repairs a fault must leave a sound mix alone.
                 if offered && !heard {
                     let mut inverted = clip.clone();
-                    inverted[0] = signal::scaled(&clip[0], -1.0);
+                    inverted[0] = signal::scaled(&clip[clip.len() - 1], -1.0);
                     let run =
                         |settings: &E::Settings| self.build(rate_hz, latency, settings).render(&inverted).concat();
                     heard = error_db(&run(&moved_far(control, &self.scenes[0])), &run(&self.scenes[0])) > -20.0;

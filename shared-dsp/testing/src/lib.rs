@@ -6,6 +6,7 @@ pub mod allocations;
 pub mod contract;
 pub mod measure;
 pub mod signal;
+pub mod speech;
 
 use shared_dsp::Effect;
 

@@ -92,7 +92,7 @@ fn hum_goes_and_a_note_between_its_lines_stays() {
 }
 
 #[test]
-fn an_attack_keeps_its_level_and_gets_no_echo_before_it() {
+fn an_attack_keeps_its_level_and_its_pre_echo_stays_under_the_noise_that_was_there() {
     let mut hit = vec![0.0; SECOND];
     let start = SECOND / 2 + 300;
     for (n, (sample, noise)) in hit[start..].iter_mut().zip(hiss(0.1, 0.2, 5)).enumerate() {
@@ -103,7 +103,9 @@ fn an_attack_keeps_its_level_and_gets_no_echo_before_it() {
         let output = cleaned_mono(latency, &reducing(24.0), &hiss_profile(0.005), &signal::sum(&[&hit, &noise]));
         let (attack, before) = (start..start + 96, start - 960..start);
         assert!(level_db(&output[attack.clone()], &hit[attack]).abs() < 0.5, "{latency:?}");
-        assert!(level_db(&output[before.clone()], &noise[before]) < 0.0, "{latency:?}");
+        // Studio's long frame opens early. Live's opens for its last 3 ms.
+        let most_db = if latency == Latency::Live { -10.0 } else { 0.0 };
+        assert!(level_db(&output[before.clone()], &noise[before]) < most_db, "{latency:?}");
     }
 }
 

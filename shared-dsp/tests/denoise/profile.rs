@@ -35,6 +35,27 @@ fn a_different_noise_in_each_channel_survives_saving_and_reset() {
 }
 
 #[test]
+fn programme_that_strays_into_the_learning_is_left_out_and_all_programme_is_named() {
+    let learn = |mono: Vec<f32>| {
+        let (mut learner, mut profile) = (denoiser(RATE_HZ, 1, Latency::Studio, &literal()), NoiseProfile::new());
+        learner.start_learning();
+        play(&mut learner, &[mono], &[512]);
+        allocations::forbid(|| learner.finish_learning(&mut profile)).unwrap();
+        let test = signal::sum(&[&music(1.0), &hiss(1.0, 0.003, 9)]);
+        (learner.learning_report(), cleaned_mono(Latency::Studio, &literal(), &profile, &test))
+    };
+    let (report, usual) = learn(hiss(2.0, 0.003, 1));
+    assert!(report.left_out_seconds == 0.0 && !report.is_programme, "{report:?}");
+    for (before, stray, after) in [(0, music(0.5), 2), (2, music(2.0), 0), (9, talk(1.0), 9)] {
+        let programme = [vec![0.0; before * SECOND], stray, vec![0.0; after * SECOND]].concat();
+        let (report, output) = learn(signal::sum(&[&programme, &hiss(20.0, 0.003, 2)]));
+        assert!(report.left_out_seconds > 0.4 && !report.is_programme, "{report:?}");
+        assert!(basilar_testing::measure::error_db(&output, &usual) < -40.0, "after {before} s");
+    }
+    assert!(learn(signal::sum(&[&music(2.0), &hiss(2.0, 0.003, 1)])).0.is_programme);
+}
+
+#[test]
 fn both_latencies_learn_the_same_profile() {
     let noise = [hum(1.0, 1)];
     assert_eq!(learned(RATE_HZ, Latency::Live, &noise), learned(RATE_HZ, Latency::Studio, &noise));
@@ -126,7 +147,7 @@ fn a_bad_file_is_refused_with_its_cause() {
         ("-76.02", "900", "a level of 900"),
         ("-76.02,", "", "differ in length"),
         ("levels_db = [", "levels_db = [[],", "2 to 8193 levels"),
-        ("levels_db = [", "levels_db = [[], [], [], [], [], [], [],", "9 channels"),
+        ("levels_db = [", "levels_db = [[], [], [], [], [], [], [], [], [], [], [],", "13 channels"),
     ];
     for (old, new, cause) in edits {
         let message = refusal(&VERSION_1.replacen(old, new, 1)).to_string();

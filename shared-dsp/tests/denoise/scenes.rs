@@ -1,7 +1,8 @@
 //! Signals and shorthands that the tests share.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
+use basilar_testing::speech::talker;
 use basilar_testing::{measure, play, signal};
 use shared_dsp::denoise::{Denoiser, NoiseProfile, Settings};
 use shared_dsp::{Effect, Format, Latency};
@@ -69,13 +70,24 @@ pub(crate) fn music(seconds: f32) -> Vec<f32> {
     signal::scaled(&signal::sum(&[&chords, &bass, &tune]), 0.5)
 }
 
-/// Syllables of a gliding pitch, three to a word, with a pause before each word.
 pub(crate) fn talk(seconds: f32) -> Vec<f32> {
-    let mut phase = 0.0;
+    talker(RATE_HZ, seconds, 140.0)
+}
+
+/// Typing: clicks of uneven strength at uneven times.
+pub(crate) fn keys(rate_hz: u32, seconds: f32) -> Vec<f32> {
+    let envelope = signal::of_time(rate_hz, seconds, |time| {
+        let age = (time + 0.03 * (9.0 * time).sin()) % 0.13;
+        (1.0 + 0.5 * (17.0 * time).sin()) * (-age / 0.006).exp()
+    });
+    signal::pink_noise(rate_hz, seconds, 0.2, 7).iter().zip(envelope).map(|(sample, gain)| sample * gain).collect()
+}
+
+/// Twelve partials of one pitch, at an RMS of `rms`.
+pub(crate) fn buzz(seconds: f32, hz: f64, rms: f32) -> Vec<f32> {
+    let partial = |time: f64, order: f64| (TAU * hz * order * time + order).sin() / order;
     signal::of_time(RATE_HZ, seconds, |time| {
-        phase += TAU * (140.0 + 30.0 * (5.0 * time).sin()) / f64::from(RATE_HZ);
-        let envelope = (PI * (time % 1.0 - 0.4).max(0.0) / 0.2).sin().powi(2);
-        0.15 * envelope * (1..=20).map(f64::from).map(|order| (order * phase).sin() / order).sum::<f64>()
+        1.13 * f64::from(rms) * (1..=12).map(|n| partial(time, n.into())).sum::<f64>()
     })
 }
 

@@ -7,7 +7,7 @@ use anyhow::Result;
 use basilar_audio::Clip;
 use shared_dsp::bass::VirtualBass;
 use shared_dsp::demix::{Demixer, StemSplitter};
-use shared_dsp::denoise::Denoiser;
+use shared_dsp::denoise::{self, Denoiser};
 use shared_dsp::stft::{Frame, Framing, Stft, Transform};
 use shared_dsp::upmix::Upmixer;
 use shared_dsp::{Effect, Format, Latency};
@@ -41,6 +41,9 @@ pub(super) fn run(music: &Clip, format: Format, runs: u32) -> Result<()> {
     };
     bench.bare_stft()?;
     bench.effect::<Denoiser>("Denoise")?;
+    let mut voice = denoise::Settings::default();
+    voice.voice = true;
+    bench.effect_with::<Denoiser>("Denoise with Voice", &voice)?;
     bench.effect::<VirtualBass>("Bass")?;
     bench.effect::<Demixer>("Demix")?;
     bench.effect::<StemSplitter>("Demix Stems")?;
@@ -93,9 +96,13 @@ impl Bench<'_> {
     }
 
     fn effect<E: Effect>(&mut self, name: &str) -> Result<()> {
+        self.effect_with::<E>(name, &E::Settings::default())
+    }
+
+    fn effect_with<E: Effect>(&mut self, name: &str, settings: &E::Settings) -> Result<()> {
         for latency in [Latency::Studio, Latency::Live] {
             let format = self.format;
-            let build = || E::new(format, latency, &E::Settings::default());
+            let build = || E::new(format, latency, settings);
             let start = || {
                 let mut effect = build()?;
                 Ok(move |input: &[&[f32]], output: &mut [&mut [f32]]| effect.process(input, output))

@@ -92,7 +92,7 @@ mod tests {
     #[test]
     fn the_notices_cover_code_and_data_but_not_what_only_tests_use() {
         let notices = super::gather(&["basilar".to_owned()]).unwrap();
-        for wanted in ["symphonia-core", "Mozilla Public License Version 2.0", "KEMAR"] {
+        for wanted in ["symphonia-core", "Mozilla Public License Version 2.0", "KEMAR", "Common Voice"] {
             assert!(notices.contains(wanted), "{wanted} is missing");
         }
         assert!(!notices.contains("proptest"));

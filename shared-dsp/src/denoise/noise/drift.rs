@@ -4,7 +4,7 @@ use basilar_simd::vectorised;
 
 use super::levels::{Band, Levels, MAX_BANDS, PerBand};
 
-use crate::util::fast_math::{db_to_power, log2, power_to_db};
+use crate::signal::fast_math::{db_to_power, log2, power_to_db};
 
 /// The offsets that are tried: 12 dB each way.
 const OFFSETS: usize = 49;
@@ -20,6 +20,19 @@ const BELOW_A_RISE_COST: f32 = 12.0;
 const BELOW_A_FALL_COST: f32 = 2.5;
 /// Of a jump from one offset to another.
 const JUMP_COST: f32 = 100.0;
+/// Of each dB of offset in each frame, so that the profile stands unless several bands keep telling against it.
+const RISE_COST_PER_DB: f32 = 1.2;
+const FALL_COST_PER_DB: f32 = 0.4;
+/// Of each doubling of a band's precision, when it does not match: a wide band is less likely to match by chance.
+const PRECISION_COST: f32 = 0.25;
+/// The offset jumps to its target from this near.
+const ARRIVED_DB: f32 = 0.01;
+
+/// Sound that comes this near to the profile in this many bands may well lie over that noise.
+const AT_PROFILE_DB: f32 = 12.0;
+const AT_PROFILE_BANDS: usize = 2;
+/// A codec may have emptied the bands above, in the profile and the sound alike.
+const HIGHEST_TELLING_HZ: f32 = 14_000.0;
 
 /// How far the noise of one channel has moved from its profile.
 ///
@@ -45,6 +58,13 @@ impl Drift {
         self.offset_db
     }
 
+    /// Whether the latest levels come down to the profile anywhere.
+    pub(in crate::denoise) fn is_at_profile(&self, levels: &Levels) -> bool {
+        let telling = (0..levels.bands.len()).take_while(|&band| levels.bands[band].centre_hz < HIGHEST_TELLING_HZ);
+        telling.filter(|&band| levels.smoothed_db[band] < self.profile_db[band] + AT_PROFILE_DB).count()
+            >= AT_PROFILE_BANDS
+    }
+
     /// Takes the latest levels and returns the factor that corrects the profile.
     pub(in crate::denoise) fn update(&mut self, levels: &Levels) -> f32 {
         let above_profile_db: [f32; MAX_BANDS] = from_fn(|band| levels.smoothed_db[band] - self.profile_db[band]);
@@ -54,7 +74,7 @@ impl Drift {
         self.costs = self.costs.map(|cost| (cost - least_cost).min(JUMP_COST));
         // Half way at a time, and exactly there in the end.
         let remaining_db = 0.5 * (self.offset_db - offset_db(best));
-        self.offset_db = offset_db(best) + if remaining_db.abs() < 0.01 { 0.0 } else { remaining_db };
+        self.offset_db = offset_db(best) + if remaining_db.abs() < ARRIVED_DB { 0.0 } else { remaining_db };
         db_to_power(self.offset_db)
     }
 }
@@ -64,10 +84,9 @@ fn offset_db(index: usize) -> f32 {
     (index as i32 - (OFFSETS / 2) as i32) as f32 * OFFSET_STEP_DB
 }
 
-/// The profile stands unless several bands keep telling against it.
 #[inline(always)]
 fn leaving_cost(offset_db: f32) -> f32 {
-    offset_db.abs() * if offset_db > 0.0 { 1.2 } else { 0.4 }
+    offset_db.abs() * if offset_db > 0.0 { RISE_COST_PER_DB } else { FALL_COST_PER_DB }
 }
 
 #[vectorised]
@@ -77,8 +96,7 @@ fn add_costs(bands: &[Band], above_profile_db: &PerBand, costs: &mut [f32; OFFSE
     let mut sums: [f32; OFFSETS] = from_fn(|index| costs[index] + leaving_cost(offsets_db[index]));
     for (band, above_db) in bands.iter().zip(above_profile_db) {
         let precision = 0.5 / (band.scatter_db.powi(2) + TOLERANCE_DB.powi(2));
-        // A wide band is less likely to match by chance.
-        let sound_cost = SOUND_COST + 0.25 * log2(precision);
+        let sound_cost = SOUND_COST + PRECISION_COST * log2(precision);
         for ((sum, offset_db), below_cost) in sums.iter_mut().zip(offsets_db).zip(below_costs) {
             let error_db = above_db - offset_db;
             let outlier_cost = sound_cost + if error_db > 0.0 { 0.0 } else { below_cost };

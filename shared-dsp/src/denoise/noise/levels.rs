@@ -2,15 +2,23 @@ use std::ops::Range;
 
 use basilar_simd::vectorised;
 
+use crate::signal::fast_math::power_to_db;
+use crate::signal::vector::sum;
 use crate::stft::Framing;
-use crate::util::fast_math::power_to_db;
-use crate::util::vector::sum;
 
 /// Enough for 192 kHz.
 pub(super) const MAX_BANDS: usize = 36;
 pub(super) type PerBand = [f32; MAX_BANDS];
 
-const TREBLE_HZ: f32 = 6000.0;
+/// A band is this share of its frequency wide, within these limits.
+const RELATIVE_WIDTH: f32 = 0.2;
+const NARROWEST_HZ: f32 = 120.0;
+const WIDEST_AUDIBLE_HZ: f32 = 2000.0;
+/// Above here only the number of bands matters.
+const ULTRASONIC_HZ: f32 = 24_000.0;
+const ULTRASONIC_RELATIVE_WIDTH: f32 = 0.3;
+/// 10 / ln 10: a small relative change of power, in dB.
+const DB_PER_RELATIVE_CHANGE: f32 = 4.343;
 /// The frames in a smoothed level.
 const SMOOTHED_FRAMES: usize = 3;
 /// Overlapping windows make neighbouring bins alike: this many count as one independent value.
@@ -22,9 +30,7 @@ const FRAMES_PER_VALUE: f32 = 1.2;
 pub(super) struct Band {
     pub(super) bins: Range<usize>,
     pub(super) centre_hz: f32,
-    /// The standard deviation that steady noise has in one frame's level.
-    pub(super) frame_scatter_db: f32,
-    /// The same in the smoothed level.
+    /// The standard deviation that steady noise has in the smoothed level.
     pub(super) scatter_db: f32,
 }
 
@@ -32,13 +38,10 @@ pub(super) struct Band {
 /// that the treble has several that can bear each other out.
 pub(in crate::denoise) struct Levels {
     pub(super) bands: Vec<Band>,
-    treble_start: usize,
     /// The mean power of each band's bins, newest frame first.
     recent: [PerBand; SMOOTHED_FRAMES],
     /// Frames since the last reset.
-    pub(super) frames: usize,
-    pub(super) frame_db: PerBand,
-    pub(super) smoothed: PerBand,
+    frames: usize,
     pub(super) smoothed_db: PerBand,
 }
 
@@ -50,25 +53,16 @@ impl Levels {
         while start < bins {
             let is_last = start + width(start) * 3 / 2 > bins || bands.len() + 1 == MAX_BANDS;
             let end = if is_last { bins } else { start + width(start) };
-            let frame_scatter_db = 4.34 * (BINS_PER_VALUE / (end - start) as f32).sqrt();
+            let frame_scatter_db = DB_PER_RELATIVE_CHANGE * (BINS_PER_VALUE / (end - start) as f32).sqrt();
             bands.push(Band {
                 bins: start..end,
                 centre_hz: (start + end) as f32 / 2.0 * bin_width_hz,
-                frame_scatter_db,
                 scatter_db: frame_scatter_db * (FRAMES_PER_VALUE / SMOOTHED_FRAMES as f32).sqrt(),
             });
             start = end;
         }
         let zeros = [0.0; MAX_BANDS];
-        Self {
-            treble_start: bands.partition_point(|band| band.centre_hz < TREBLE_HZ),
-            bands,
-            recent: [zeros; SMOOTHED_FRAMES],
-            frames: 0,
-            frame_db: zeros,
-            smoothed: zeros,
-            smoothed_db: zeros,
-        }
+        Self { bands, recent: [zeros; SMOOTHED_FRAMES], frames: 0, smoothed_db: zeros }
     }
 
     pub(in crate::denoise) fn update(&mut self, power: &[f32]) {
@@ -77,9 +71,8 @@ impl Levels {
         self.frames = self.frames.saturating_add(1);
         let heard = &self.recent[..self.frames.min(SMOOTHED_FRAMES)];
         let share = 1.0 / heard.len() as f32;
-        self.smoothed = std::array::from_fn(|band| heard.iter().map(|frame| frame[band]).sum::<f32>() * share);
-        self.frame_db = self.recent[0].map(power_to_db);
-        self.smoothed_db = self.smoothed.map(power_to_db);
+        self.smoothed_db =
+            std::array::from_fn(|band| power_to_db(heard.iter().map(|frame| frame[band]).sum::<f32>() * share));
     }
 
     pub(in crate::denoise) fn reset(&mut self) {
@@ -95,20 +88,14 @@ impl Levels {
     pub(super) fn means(&self, spectrum: &[f32]) -> PerBand {
         band_means(&self.bands, spectrum)
     }
-
-    /// The mean of `value` over the bands where voices and most instruments are heard.
-    pub(super) fn mean_in_midrange(&self, value: impl Fn(usize) -> f32) -> f32 {
-        (1..self.treble_start).map(value).sum::<f32>() / (self.treble_start - 1) as f32
-    }
-
-    /// The energy below the treble, from the mean power of each band's bins.
-    pub(super) fn energy(&self, means: &PerBand) -> f32 {
-        self.bands[..self.treble_start].iter().zip(means).map(|(band, mean)| mean * band.bins.len() as f32).sum()
-    }
 }
 
 fn band_width_hz(start_hz: f32) -> f32 {
-    if start_hz < 24_000.0 { (0.2 * start_hz).clamp(120.0, 2000.0) } else { 0.3 * start_hz }
+    if start_hz < ULTRASONIC_HZ {
+        (RELATIVE_WIDTH * start_hz).clamp(NARROWEST_HZ, WIDEST_AUDIBLE_HZ)
+    } else {
+        ULTRASONIC_RELATIVE_WIDTH * start_hz
+    }
 }
 
 #[vectorised]

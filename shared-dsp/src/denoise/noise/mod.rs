@@ -2,16 +2,13 @@
 
 mod drift;
 mod floor;
-mod hiss;
 mod learner;
 mod levels;
-mod mains;
 mod tracker;
-mod trust;
 
 pub(super) use drift::Drift;
-pub use learner::LearnError;
+pub(super) use floor::Floor;
 pub(super) use learner::{ADVISED_SECONDS, Learner};
+pub use learner::{LearnError, LearningReport};
 pub(super) use levels::Levels;
-pub(super) use mains::Mains;
 pub(super) use tracker::Tracker;

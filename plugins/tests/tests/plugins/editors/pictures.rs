@@ -45,6 +45,30 @@ fn the_denoiser_says_its_mode_and_reset_shows_with_the_transport_stopped() {
 }
 
 #[test]
+fn voice_lights_up_on_words_and_the_denoiser_says_what_it_removed() {
+    let mut user = User::<Denoise>::new();
+    assert!(user.sees("Voice presence: Off"));
+    user.click("Voice");
+    let hiss = signal::white_noise(RATE_HZ, 1.7, 0.01, 1);
+    user.play(&[hiss.clone(), hiss.clone()], &[]);
+    assert!(user.sees("Keeping the voice") && user.sees("Voice presence: Not heard") && user.sees("heard no voice"));
+    let words = signal::sum(&[&basilar_testing::speech::talker(RATE_HZ, 1.7, 120.0), &hiss]);
+    user.play(&[words.clone(), words], &[]);
+    assert!(user.sees("Voice presence: Heard") && user.sees("and turned it down by"));
+}
+
+#[test]
+fn learning_music_gets_a_warning() {
+    let mut user = User::<Denoise>::new();
+    for seconds in [2.0, 0.05] {
+        user.click("Learn");
+        user.play(&signal::band(RATE_HZ, seconds, 2), &[]);
+    }
+    user.pause();
+    assert!(user.sees("changes as speech or music does"));
+}
+
+#[test]
 fn learning_too_briefly_is_explained() {
     let mut user = User::<Denoise>::new();
     for _ in 0..2 {

@@ -1,0 +1,1 @@
+"""Random mixtures, each with what a network should find in it."""

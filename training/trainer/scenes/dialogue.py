@@ -1,0 +1,54 @@
+"""A voice under noise of any kind."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ..augment import Pool, at_level, gain, rms
+from ..library import RATE_HZ, Audio, Library
+from ..sources import Sources
+
+
+class Dialogue:
+    def __init__(self, library: Library, rng: Generator, length: int) -> None:
+        self.rng, self.sources = rng, (sources := Sources(library, rng, length))
+        self.singers = Pool(sources.singing, rng, size=40)
+        odds = {
+            sources.events: 0.43,
+            sources.recorded_steady_noise: 0.16,
+            sources.coloured_noise: 0.05,
+            self.gusts: 0.07,
+            sources.babble: 0.12,
+            sources.clatter: 0.11,
+            sources.hum: 0.02,
+            sources.music: 0.04,
+        }
+        self.noises = [Pool(make, rng, uses=4, size=int(400 * share)) for make, share in odds.items()]
+        self.odds = list(odds.values())
+
+    def gusts(self) -> Audio:
+        sources = self.sources
+        return at_level(sources.coloured_noise() * sources.wander(self.rng.uniform(2, 8), sources.log_uniform(0.05, 2)))
+
+    def noise(self) -> Audio:
+        pool = self.noises[self.rng.choice(len(self.noises), p=self.odds)]
+        return np.roll(pool.draw(), self.rng.integers(self.sources.length))
+
+    def __call__(self) -> tuple[Audio, Audio]:
+        rng, chance = self.rng, self.sources.chance
+        voice = (self.singers if chance(0.08) else self.sources.talkers).draw()
+        lead_len = int(rng.uniform(0, 1.2) * RATE_HZ) * chance(0.5)
+        voice = np.pad(voice, [(0, 0), (lead_len, 0)])[:, : voice.shape[1]]
+        noise = self.noise()
+        for _ in range(rng.choice([0, 0, 1, 1, 2])):
+            noise += gain(rng.uniform(-20, 0)) * self.noise()
+        snr_db = rng.uniform(20, 55) if chance(0.16) else rng.triangular(-6, 5, 25)
+        noise *= gain(-snr_db) / rms(noise)
+        level = gain(rng.normal(-26, 4))
+        if chance(0.06):
+            voice, noise = 0 * voice, at_level(noise, -5)
+        pair = np.concatenate([voice + noise, voice]) * level
+        if chance(0.1):
+            # A lower sample rate, or a codec.
+            edge_db = self.sources.low_pass_db(rng.choice([3900, 7800, 7800, 11_000, 15_500]), 60)
+            pair = np.fft.irfft(np.fft.rfft(pair) * self.sources.curve(edge_db))
+        return pair[:1] + level * rng.normal(0, 0.1) * chance(0.05), pair[1:]

@@ -1,4 +1,4 @@
-"""The product's frames at 48 kHz, as in shared-dsp/src/stft. Spectra end in frames by bins."""
+"""The product's frames, as in shared-dsp/src/stft. Spectra end in frames by bins."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,20 +15,23 @@ class Framing:
     hop_len: int
     # The window is a sine that peaks this far from the frame's end.
     fall_len: int
+    rate_hz: int = RATE_HZ
+    # 2 for a Hann window.
+    window_exponent: int = 1
 
     @property
     def hop_seconds(self) -> float:
-        return self.hop_len / RATE_HZ
+        return self.hop_len / self.rate_hz
 
     @property
     def bin_width_hz(self) -> float:
-        return RATE_HZ / self.frame_len
+        return self.rate_hz / self.frame_len
 
     @cached_property
     def window(self) -> Tensor:
         rise_len = self.frame_len - self.fall_len
         positions = torch.cat([torch.arange(rise_len) / rise_len, 1 + torch.arange(self.fall_len) / self.fall_len])
-        return torch.sin(positions * torch.pi / 2)
+        return torch.sin(positions * torch.pi / 2) ** self.window_exponent
 
     def spectra(self, audio: Tensor) -> Tensor:
         """One for each hop of `audio`, with silence before it."""

@@ -58,7 +58,7 @@ class SpeechLoss:
         self.speech_range = shares * ((hz > 300) & (hz < 3300))
 
     def __call__(self, pair: Comparison) -> Tensor:
-        perceptual = 0.8 * self.disturbance(pair) + 7 * self.envelope_mismatch(pair)
+        perceptual = 1.1 * self.disturbance(pair) + 7 * self.envelope_mismatch(pair)
         return 12 * compressed_error(pair) + 0.05 * error_db(pair, self.bands, 1e-4) + perceptual
 
     def disturbance(self, pair: Comparison) -> Tensor:
@@ -96,3 +96,16 @@ class SongLoss:
     def __call__(self, pair: Comparison) -> Tensor:
         error = (pair.estimate + pair.target - 2 * pair.cross).sum(1).clamp(min=0)
         return 0.1 * error_db(pair, self.bands, 2e-3) + 0.5 * (error + 1e-4).sqrt().mean() + 2 * compressed_error(pair)
+
+
+class NoteLoss:
+    """Mostly the error of the bass, since that is what gets harmonics."""
+
+    def __init__(self, framing: Framing, bands: Bands) -> None:
+        self.bands = bands
+        self.weights = bands.widths / (1 + (bands.centre_bins * framing.bin_width_hz / 180) ** 2)
+
+    def __call__(self, pair: Comparison) -> Tensor:
+        error = ((pair.estimate + pair.target - 2 * pair.cross) @ self.weights).clamp(min=0) / self.bands.bins
+        each_stream = torch.log10(error.mean((1, 2)) + 1e-3)
+        return 0.3 * each_stream.mean() + 2 * (error + 1e-4).sqrt().mean() + compressed_error(pair)

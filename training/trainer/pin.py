@@ -41,7 +41,7 @@ def pin(name: str) -> None:
         rows["tracker"] = noise[0, 0, -1, : recipe.bands.single_bins].log()
     PINNED.mkdir(exist_ok=True)
     for file, values in rows.items():
-        np.savetxt(PINNED / f"{file}.txt", values.view(-1, 16), "%.2f")
+        np.savetxt(PINNED / f"{file}.txt", values.view(-1, 8 if len(values) % 16 else 16), "%.2f")
 
 
 if __name__ == "__main__":

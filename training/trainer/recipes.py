@@ -10,11 +10,12 @@ from .bands import Bands
 from .features import MONO_FEATURES, STEREO_FEATURES
 from .frames import Framing
 from .library import Audio, Library, Terms
-from .losses import SongLoss, SpeechLoss
+from .losses import NoteLoss, SongLoss, SpeechLoss
 from .network import Network, Shape
 from .noise_objective import NoiseEstimate
 from .objectives import LiveMask, Mask, Objective
 from .scenes.dialogue import Dialogue
+from .scenes.rhythm import LOW_RATE_HZ, Rhythm
 from .scenes.songs import Songs
 from .scenes.steady import Steady
 
@@ -56,7 +57,7 @@ VOICE = Recipe(
     Shape(MONO_FEATURES, outputs=1, width=64, blocks=2, full_band_width=160),
     Dialogue,
     lambda: Mask(DENOISE_FRAMING, DENOISE_BANDS, SPEECH_LOSS),
-    updates=7200,
+    updates=12_000,
     streams=20,
     runs=4,
     example_len=240 * 1024,
@@ -71,7 +72,7 @@ VOICE_LIVE = replace(
     objective=lambda: LiveMask(
         VOICE_LIVE_FRAMING, Framing(1024, 72, 72), 2, DENOISE_FRAMING, DENOISE_BANDS, SPEECH_LOSS
     ),
-    updates=2400,
+    updates=4800,
     streams=10,
     runs=5,
     example_len=480 * 432,
@@ -85,7 +86,7 @@ NOISE = Recipe(
     Shape(MONO_FEATURES, outputs=4, width=32, blocks=1, full_band_width=64),
     Steady,
     lambda: NoiseEstimate(DENOISE_FRAMING, DENOISE_BANDS, 2),
-    updates=4800,
+    updates=13_200,
     streams=16,
     runs=4,
     example_len=800 * 1024,
@@ -124,4 +125,39 @@ SONG_LIVE = replace(
     parent="song",
 )
 
-RECIPES = {"voice": VOICE, "voice-live": VOICE_LIVE, "noise": NOISE, "song": SONG, "song-live": SONG_LIVE}
+NOTES_FRAMING = Framing(768, 192, 384, LOW_RATE_HZ, window_exponent=2)
+NOTES_BANDS = Bands([1] * 7 + [2, 4, 8, 16])
+NOTES = Recipe(
+    NOTES_FRAMING,
+    NOTES_BANDS,
+    Shape(MONO_FEATURES, outputs=1, width=32, blocks=1, full_band_width=64),
+    Rhythm,
+    lambda: Mask(NOTES_FRAMING, NOTES_BANDS, NoteLoss(NOTES_FRAMING, NOTES_BANDS)),
+    updates=4800,
+    streams=24,
+    runs=2,
+    example_len=128 * 192,
+    uses=4,
+)
+NOTES_LIVE_FRAMING = Framing(384, 32, 32, LOW_RATE_HZ)
+NOTES_LIVE_BANDS = Bands([1] * 4 + [4, 12])
+NOTES_LIVE = replace(
+    NOTES,
+    framing=NOTES_LIVE_FRAMING,
+    bands=NOTES_LIVE_BANDS,
+    objective=lambda: Mask(NOTES_LIVE_FRAMING, NOTES_LIVE_BANDS, NoteLoss(NOTES_LIVE_FRAMING, NOTES_LIVE_BANDS)),
+    updates=4800,
+    streams=20,
+    runs=4,
+    example_len=512 * 32,
+)
+
+RECIPES = {
+    "voice": VOICE,
+    "voice-live": VOICE_LIVE,
+    "noise": NOISE,
+    "song": SONG,
+    "song-live": SONG_LIVE,
+    "notes": NOTES,
+    "notes-live": NOTES_LIVE,
+}

@@ -2,11 +2,12 @@ use super::findings::Tally;
 use super::links::Links;
 use super::noise::{ADVISED_SECONDS, Drift, Floor, Learner, Levels, Tracker};
 use super::projection::Projection;
-use super::spectra::{add_scaled, energy, mean_square_scale, window_energy, write_power};
+use super::spectra::{energy, mean_square_scale, window_energy, write_power};
 use super::{LearnError, LearningReport, Mode, NoiseProfile};
 use crate::Format;
 use crate::hearing::{CriticalBands, Fit, PerBand, QUIETEST_POWER, Tonality};
 use crate::signal::fast_math::power_to_db;
+use crate::signal::vector::add_scaled;
 use crate::stft::{Complex32, Frame, Framing, Transform};
 
 /// Critical bands from 100 Hz to 4.4 kHz, where the partials of notes lie.

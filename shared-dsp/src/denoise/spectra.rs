@@ -18,13 +18,6 @@ pub(super) fn write_power(spectrum: &[Complex32], power: &mut [f32]) {
     }
 }
 
-#[vectorised]
-pub(super) fn add_scaled(values: &[f32], factor: f32, sums: &mut [f32]) {
-    for (sum, value) in sums.iter_mut().zip(values) {
-        *sum += factor * value;
-    }
-}
-
 /// What takes the sum of a frame's bins to the mean square of its samples.
 pub(super) fn mean_square_scale(framing: &Framing) -> f32 {
     2.0 / (framing.frame_len() as f32 * window_energy(framing))

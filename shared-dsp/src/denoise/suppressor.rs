@@ -7,7 +7,7 @@ use super::finishing::{Division, Finishing};
 use super::links::Links;
 use super::output::{Blend, apply, attenuate, total_gain, write_least_gains};
 use super::perceptual_filter::{MAX_PASSES, band_gains};
-use super::spectra::{add_scaled, energy, mean_square_scale, write_power};
+use super::spectra::{energy, mean_square_scale, write_power};
 use super::voice::Voice;
 use super::voice_gain::{VoiceGain, divide};
 use super::weights::Weights;
@@ -18,6 +18,7 @@ use crate::hearing::{MAX_BANDS, Masking, QUIETEST_POWER};
 use crate::network::{Model, Schedule};
 use crate::signal::fast_math::db_to_power;
 use crate::signal::one_pole_step;
+use crate::signal::vector::add_scaled;
 use crate::stft::{Complex32, Frame, Framing};
 
 /// How quickly Mix, Output and Listen follow their controls.

@@ -4,11 +4,11 @@ use arrayvec::ArrayVec;
 
 use super::Findings;
 use super::analysis::Analysis;
-use super::spectra::add_scaled;
 use super::suppressor::Suppressor;
 use crate::hearing::{Fit, MAX_BANDS, Masking, PerBand, QUIETEST_POWER, tonality_index};
 use crate::signal::LogAxis;
 use crate::signal::fast_math::{db_to_power, power_to_db};
+use crate::signal::vector::add_scaled;
 use crate::stft::Framing;
 
 const POINTS: usize = 256;

@@ -6,7 +6,7 @@ use basilar_simd::vectorised;
 
 use super::finishing::Division;
 use crate::hearing::{CriticalBands, QUIETEST_POWER};
-use crate::network::{LiveOdds, Model, PerBand, Schedule, sigmoid};
+use crate::network::{LiveOdds, Model, PerBand, Schedule, sigmoid, spread_gains};
 use crate::stft::Framing;
 
 /// Until the first answer, 12 ms into a Live take. A late start of the voice is not heard, and a tick of noise is.
@@ -47,7 +47,7 @@ impl VoiceGain {
         // The odds are those of sound to noise, and Sensitivity scales the noise.
         let bias = -sensitivity_db * LN_10 / 10.0;
         match (self, answer) {
-            (Self::Studio(model), Some([log_odds])) => spread(model, log_odds, bias, gains),
+            (Self::Studio(model), Some([log_odds])) => spread_gains(model, log_odds, bias, gains),
             (Self::Studio(_), _) => gains.fill(sigmoid(OPENING_LOG_ODDS)),
             (Self::Live(odds), _) => {
                 odds.measure(power);
@@ -61,11 +61,6 @@ impl VoiceGain {
             }
         }
     }
-}
-
-#[vectorised]
-fn spread(model: &Model, log_odds: &PerBand, bias: f32, gains: &mut [f32]) {
-    model.bands.spread(&std::array::from_fn(|band| sigmoid(log_odds[band] + bias)), gains);
 }
 
 /// Writes the power of the noise, as a Wiener gain implies it, and divides each critical band accordingly.

@@ -13,7 +13,7 @@ use crate::signal::fast_math::{exp2, log2};
 use crate::signal::one_pole_step;
 use crate::signal::vector::sum;
 
-const MONO_FEATURES: usize = 9;
+pub(super) const MONO_FEATURES: usize = 9;
 /// Bands below this one hold rumble and DC, which must not set the scale.
 const FIRST_LOUDNESS_BAND: usize = 4;
 /// 2 dB a second.
@@ -53,7 +53,15 @@ struct Memory {
 impl Memory {
     const NONE: Self = {
         let zeros = [0.0; MAX_BANDS];
-        Self { steps: 0, peak: f32::MIN, out_of_scale_seconds: 0.0, mean: zeros, deviation: zeros, smoothed: zeros, floors: [[1e3; MAX_BANDS]; 2] }
+        Self {
+            steps: 0,
+            peak: f32::MIN,
+            out_of_scale_seconds: 0.0,
+            mean: zeros,
+            deviation: zeros,
+            smoothed: zeros,
+            floors: [[1e3; MAX_BANDS]; 2],
+        }
     };
 }
 

@@ -9,6 +9,8 @@ use super::sigmoid;
 
 /// The outputs that are worked out together: a cache line, and the widest vector.
 const PANEL: usize = 16;
+/// The most rows that are worked out together.
+const TILE_ROWS: usize = 8;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -24,6 +26,7 @@ pub(super) struct Dense {
 impl Dense {
     /// `weights` has a row for each input.
     pub(super) fn new(weights: &[f32], bias: &[f32]) -> Self {
+        assert!((weights.len() / bias.len()).is_multiple_of(4), "a layer's inputs come in fours");
         let rows = || [bias].into_iter().chain(weights.chunks_exact(bias.len()));
         let panel = |first: usize| rows().map(move |row| Panel(from_fn(|lane| *row.get(first + lane).unwrap_or(&0.0))));
         Self { inputs: weights.len() / bias.len(), panels: (0..bias.len()).step_by(PANEL).flat_map(panel).collect() }
@@ -34,9 +37,14 @@ impl Dense {
         self.panels.len() / (self.inputs + 1) * PANEL
     }
 
-    /// Applies it to a multiple of eight rows that start `stride` apart. Rows that overlap make it a convolution.
+    /// Applies it to rows that start `stride` apart. Rows that overlap make it a convolution.
     pub(super) fn apply(&self, input: &[f32], stride: usize, rows: usize, output: &mut [f32]) {
-        multiply_rows(self, input, stride, &mut output[..rows * self.row_len()]);
+        let tiled_rows = rows - rows % TILE_ROWS;
+        let (tiles, rest) = output[..rows * self.row_len()].split_at_mut(tiled_rows * self.row_len());
+        multiply_rows(self, input, stride, tiles);
+        for (row, output) in (tiled_rows..).zip(rest.chunks_exact_mut(self.row_len())) {
+            self.apply_to_one(&input[row * stride..], output);
+        }
     }
 
     /// Applies it to a single row, where the time goes into fetching the weights.
@@ -50,7 +58,7 @@ fn multiply_rows(dense: &Dense, input: &[f32], stride: usize, output: &mut [f32]
     const FUSED: bool = target_cfg_f!(any(target_feature = "fma", target_arch = "aarch64"));
     // Tiles as large as their sums fit in registers.
     if target_cfg_f!(target_feature = "avx512f") && dense.row_len().is_multiple_of(2 * PANEL) {
-        multiply_tiles::<8, 2, FUSED>(dense, input, stride, output);
+        multiply_tiles::<TILE_ROWS, 2, FUSED>(dense, input, stride, output);
     } else if FUSED {
         multiply_tiles::<4, 1, FUSED>(dense, input, stride, output);
     } else {

@@ -28,6 +28,12 @@ impl Schedule {
     /// A frame every 9 ms, answered 3 ms later.
     pub(crate) const VOICE: Self = Self { period_hops: 6, late_hops: 2, fall_hops: 2 };
 
+    /// As near as `live`'s hops come to a frame every 18 ms, answered 6 ms later.
+    pub(crate) fn song(live: &Framing) -> Self {
+        let [period_hops, late_hops] = [0.018, 0.006].map(|seconds| (seconds / live.hop_seconds()).round() as usize);
+        Self { period_hops, late_hops, fall_hops: late_hops }
+    }
+
     /// The network's frames, which are as long as Studio's so that its bands are the same.
     pub(crate) fn framing(self, studio: &Framing, live: &Framing) -> Framing {
         let [hop_len, work_len, fall_len] =

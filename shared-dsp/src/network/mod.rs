@@ -17,6 +17,7 @@ pub(crate) mod pinned;
 mod probe;
 
 pub(crate) use bands::{MAX_BANDS, PerBand};
+use basilar_simd::vectorised;
 pub(crate) use features::Features;
 pub(crate) use inference::Network;
 pub(crate) use listener::Listener;
@@ -25,6 +26,12 @@ pub(crate) use model::Model;
 pub(crate) use probe::{Measures, Probe};
 
 use crate::signal::fast_math::exp2;
+
+/// Gives each bin the probability of its band, with `bias` added to the log odds.
+#[vectorised]
+pub(crate) fn spread_gains(model: &Model, log_odds: &PerBand, bias: f32, gains: &mut [f32]) {
+    model.bands.spread(&std::array::from_fn(|band| sigmoid(log_odds[band] + bias)), gains);
+}
 
 /// From natural log odds to a probability.
 #[inline(always)]

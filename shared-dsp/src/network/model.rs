@@ -51,6 +51,22 @@ impl Model {
         }
     }
 
+    /// Finds the voice in the mid and the side of a mix.
+    pub(crate) fn song(latency: Latency) -> &'static Self {
+        match latency {
+            Latency::Studio => built_in!("song"),
+            Latency::Live => built_in!("song-live"),
+        }
+    }
+
+    /// Tells notes from drum hits in the virtual bass's low band.
+    pub(crate) fn notes(latency: Latency) -> &'static Self {
+        match latency {
+            Latency::Studio => built_in!("notes"),
+            Latency::Live => built_in!("notes-live"),
+        }
+    }
+
     /// Finds steady noise under any programme.
     pub(crate) fn noise() -> &'static Self {
         built_in!("noise")

@@ -56,8 +56,13 @@ fn check(model: &'static Model, framing: &Framing, frames_per_step: usize, pinne
     for frames in spectra(framing, STEPS * frames_per_step).chunks(frames_per_step) {
         let mut measures = Measures::NONE;
         for frame in frames {
-            probe.measure(&frame[0]);
-            measures.add(&probe.measures, 1.0 / frames_per_step as f32);
+            if model.features > super::features::MONO_FEATURES {
+                probe.measure_stereo(&frame[0], &frame[1]);
+                measures.clone_from(&probe.measures);
+            } else {
+                probe.measure(&frame[0]);
+                measures.add(&probe.measures, 1.0 / frames_per_step as f32);
+            }
         }
         features.update(&measures);
         (0..network.stages()).for_each(|stage| network.run_stage(stage, &features));
@@ -76,4 +81,20 @@ fn the_voice_networks_give_what_their_trainer_does() {
     check(Model::voice(Latency::Studio), &studio, 1, include_str!("pinned/voice.txt"));
     let live = Schedule::VOICE.framing(&studio, &sine_frames(1024, 72));
     check(Model::voice(Latency::Live), &live, 1, include_str!("pinned/voice-live.txt"));
+}
+
+#[test]
+fn the_song_networks_give_what_their_trainer_does() {
+    let (studio, live) = (sine_frames(3072, 1536), sine_frames(2304, 288));
+    check(Model::song(Latency::Studio), &studio, 1, include_str!("pinned/song.txt"));
+    let live = Schedule::song(&live).framing(&studio, &live);
+    check(Model::song(Latency::Live), &live, 1, include_str!("pinned/song-live.txt"));
+}
+
+#[test]
+fn the_note_networks_give_what_their_trainer_does() {
+    let studio = Framing::in_samples(4000, 768, 768, 192).unwrap();
+    check(Model::notes(Latency::Studio), &studio, 1, include_str!("pinned/notes.txt"));
+    let live = Framing::in_samples(4000, 384, 64, 32).unwrap().with_window(Window::Sine);
+    check(Model::notes(Latency::Live), &live, 1, include_str!("pinned/notes-live.txt"));
 }

@@ -7,6 +7,7 @@ use basilar_simd::vectorised;
 use super::Model;
 use super::bands::{Bands, MAX_BANDS, PerBand};
 use crate::hearing::QUIETEST_POWER;
+use crate::signal::vector::add_scaled;
 use crate::stft::{Complex32, Framing};
 
 /// The real and the imaginary part of a value for each band.
@@ -41,15 +42,10 @@ impl Measures {
 
     /// Adds a share of the measures of a single channel.
     pub(crate) fn add(&mut self, other: &Self, share: f32) {
-        add_scaled(&mut self.power, &other.power, share);
-        add_scaled(self.advance.as_flattened_mut(), other.advance.as_flattened(), share);
-        add_scaled(self.timing.as_flattened_mut(), other.timing.as_flattened(), share);
+        add_scaled(&other.power, share, &mut self.power);
+        add_scaled(other.advance.as_flattened(), share, self.advance.as_flattened_mut());
+        add_scaled(other.timing.as_flattened(), share, self.timing.as_flattened_mut());
     }
-}
-
-#[vectorised]
-fn add_scaled(sums: &mut [f32], values: &[f32], share: f32) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += share * value);
 }
 
 /// Takes [`Measures`] of one spectrum after another.
@@ -86,6 +82,12 @@ impl Probe {
     pub(crate) fn measure(&mut self, spectrum: &[Complex32]) {
         measure(self, spectrum);
     }
+
+    /// `side` must cover all the bands' bins.
+    pub(crate) fn measure_stereo(&mut self, mid: &[Complex32], side: &[Complex32]) {
+        measure(self, mid);
+        measure_side(self, side);
+    }
 }
 
 #[vectorised]
@@ -99,6 +101,13 @@ fn measure(probe: &mut Probe, spectrum: &[Complex32]) {
     pool_power(bands, latest, &mut parts[0], &mut measures.power);
     pool_products(bands, latest, expected, parts, &mut measures.advance);
     pool_products(bands, latest, &latest[1..], parts, &mut measures.timing);
+}
+
+#[vectorised]
+fn measure_side(probe: &mut Probe, side: &[Complex32]) {
+    let Probe { bands, latest, parts, measures, .. } = probe;
+    pool_power(bands, side, &mut parts[0], &mut measures.side_power);
+    pool_products(bands, latest, side, parts, &mut measures.side_cross);
 }
 
 #[inline(always)]

@@ -1,4 +1,6 @@
-//! Sums in eight parts. The compiler may not reorder a plain sum of floats, and so cannot vectorise it.
+//! Arithmetic on slices. Sums run in eight parts, since the compiler may not reorder a plain one to vectorise it.
+
+use basilar_simd::vectorised;
 
 /// Fewer than a block of [`Lanes`](super::Lanes) has, since many sums are over a narrow band.
 const PARTIAL_SUMS: usize = 8;
@@ -21,6 +23,11 @@ pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
     };
     let lanes = a_chunks.iter().zip(b_chunks).fold([0.0; PARTIAL_SUMS], add_products);
     across(lanes) + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+}
+
+#[vectorised]
+pub(crate) fn add_scaled(values: &[f32], factor: f32, sums: &mut [f32]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }
 
 #[inline(always)]

@@ -30,10 +30,10 @@ class Songs:
         self.effects = Pool(self.sources.events, rng, size=20)
 
     def compressed(self, audio: Audio) -> Audio:
-        level = np.sqrt(gaussian_filter1d((audio**2).reshape(-1, 256).mean(axis=1), self.rng.uniform(2, 15))) / rms(
-            audio
-        )
-        return at_level(audio * (np.maximum(level, 0.25) ** -self.rng.uniform(0.2, 0.8)).repeat(256))
+        powers = np.add.reduceat(audio[0] ** 2, np.arange(0, audio.shape[1], 256)) / 256
+        level = np.sqrt(gaussian_filter1d(powers, self.rng.uniform(2, 15))) / rms(audio)
+        gains = np.maximum(level, 0.25) ** -self.rng.uniform(0.2, 0.8)
+        return at_level(audio * gains.repeat(256)[: audio.shape[1]])
 
     def late(self, seconds: float) -> Spectrum:
         radians = self.sources.hz * np.float32(-2 * np.pi * seconds)

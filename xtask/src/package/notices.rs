@@ -34,7 +34,8 @@ pub(super) fn gather(shipped: &[String]) -> Result<String> {
     }
 
     let mut notices = format!(
-        "Basilar is under the MIT or the Apache 2.0 licence, as you choose. It is built with Rust's standard library (MIT \
+        "Basilar is under the MIT or the Apache 2.0 licence, as you choose, and the weights of its song network under CC BY-SA 4.0.\n\
+         It is built with Rust's standard library (MIT \
          OR Apache-2.0)\nand the packages below, all unchanged. Their source is at the addresses given, and on crates.io. \
          The licences and\ncredits that come with them, with their fonts and with Basilar's own data follow the list. \
          Where a package comes with\nno text, the standard text of the licence that it names applies, with its authors \

@@ -6,9 +6,9 @@ use arrayvec::ArrayVec;
 
 use super::levels::{Levels, MAX_BANDS, PerBand};
 use crate::denoise::NoiseProfile;
-use crate::denoise::spectra::add_scaled;
 use crate::hearing::QUIETEST_POWER;
 use crate::signal::fast_math::power_to_db;
+use crate::signal::vector::add_scaled;
 use crate::stft::Framing;
 
 /// Any less, and the profile's own scatter would be heard as chirps.

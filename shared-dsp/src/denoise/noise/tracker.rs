@@ -7,11 +7,11 @@ use std::array::from_fn;
 
 use basilar_simd::vectorised;
 
-use crate::denoise::spectra::add_scaled;
 use crate::hearing::QUIETEST_POWER;
 use crate::network::{Features, MAX_BANDS, Measures, Model, Network, PerBand, Probe, sigmoid};
 use crate::signal::fast_math::exp2;
 use crate::signal::one_pole_step;
+use crate::signal::vector::add_scaled;
 use crate::stft::{Complex32, Framing};
 
 /// Steady noise needs no more, and it halves the cost.

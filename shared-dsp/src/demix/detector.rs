@@ -137,7 +137,7 @@ impl Transform for Evidence {
         }
         self.survey.follow(&self.field, |cell| {
             if USEFUL_HZ.contains(&cell.hz) {
-                self.sample.offer(|| Observation::of(&cell));
+                self.sample.offer(|| Observation::of(&cell, self.frames_heard));
             }
         });
     }

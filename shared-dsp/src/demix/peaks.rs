@@ -9,9 +9,12 @@ use super::Place;
 use super::settings::LONGEST_DELAY_MS;
 use crate::spatial::{ClearCell, pan_angle};
 
+/// Half a sample at 48 kHz. Least squares then refine a delay.
 const DELAY_STEP_MS: f32 = 0.01;
 /// A cell fits a delay if its phase is this close.
 const PHASE_TOLERANCE: f32 = 0.3;
+/// What lies within this of a delay that was found is its skirt, and does not vote again.
+const PHASE_SKIRT: f32 = 2.0 * PHASE_TOLERANCE;
 /// Below this, every delay gives much the same phase.
 const DELAY_FROM_HZ: f32 = 250.0;
 /// With one channel 16 dB under the other, the phase between them means little.
@@ -22,17 +25,30 @@ const LEAST_DELAY_SHARE: f32 = 0.06;
 /// In a reverberant room each partial has a phase of its own, and a few delays fit up to half of them by chance.
 const LEAST_EXPLAINED_SHARE: f32 = 0.62;
 
+/// Finer than a pan control is set.
 const PAN_STEP: f32 = 0.25;
-/// The narrowest that a cell's vote can be.
+/// The narrowest that a cell's vote can be: a few steps, so that the histogram is smooth.
 const LEAST_PAN_ERROR: f32 = 0.6;
-/// A pan must have this many times the votes of the valley between it and a higher peak.
-const PAN_PROMINENCE: f32 = 2.4;
-/// It must also have votes from this share of all the cells.
+/// Other sound turns a cell's angle by up to the root of its diffuseness, and by half of that on average.
+const TURN_OVER_DIFFUSE_AMPLITUDE: f32 = 0.5;
+/// A cell votes for the pans within this many times its error.
+const VOTE_ERRORS: f32 = 2.0;
+/// A vote is as tall as one over this power of its error. With less, two sources that overlap make a peak between them.
+const SHARPNESS: i32 = 3;
+/// A pan must have this many times the votes of the valley between it and a higher peak. With more, the weakest of
+/// five sources is often missed, and with less, chance peaks count.
+const PAN_PROMINENCE: f32 = 1.8;
+/// It must also have this share of the amplitude of all the cells, which one long note does.
 const LEAST_PAN_SHARE: f32 = 0.013;
+/// Its votes must count for this many moments. Two notes in unison pass for one source between them, but only once.
+const LEAST_MOMENTS: f32 = 1.5;
+/// About as long as a cell's covariance is smoothed over.
+const FRAMES_PER_MOMENT: u64 = 3;
 
 /// One clear cell.
 #[derive(Clone, Copy)]
 pub(super) struct Observation {
+    moment: u64,
     radians_per_ms: f32,
     weight: f32,
     pan: f32,
@@ -46,13 +62,14 @@ pub(super) struct Observation {
 
 impl Observation {
     /// Eq. 6, with the ratio as a pan, and the delay still as a phase.
-    pub(super) fn of(cell: &ClearCell) -> Self {
+    pub(super) fn of(cell: &ClearCell, frame: u64) -> Self {
         let balance = cell.cross.norm();
         Self {
+            moment: frame / FRAMES_PER_MOMENT,
             radians_per_ms: TAU * cell.hz / 1000.0,
             weight: cell.weight,
             pan: -cell.lean.atan2(balance) / pan_angle(2.0),
-            pan_error: LEAST_PAN_ERROR + 0.5 * cell.diffuseness.sqrt() / pan_angle(1.0),
+            pan_error: LEAST_PAN_ERROR + TURN_OVER_DIFFUSE_AMPLITUDE * cell.diffuseness.sqrt() / pan_angle(1.0),
             phase: cell.cross.arg(),
             balance,
         }
@@ -62,6 +79,21 @@ impl Observation {
     fn misfit(&self, delay_ms: f32) -> f32 {
         let misfit = self.phase - self.radians_per_ms * delay_ms;
         misfit - TAU * (misfit / TAU).round()
+    }
+
+    /// What it counts for a pan. Quiet cells would count too much by their weight: the floors of all the sources add
+    /// up to a few that are clear by chance.
+    fn amplitude(&self) -> f32 {
+        self.weight * self.weight
+    }
+
+    /// What turns the phase of a cell moves its pan about as far.
+    fn with_error_for(self, delay_ms: f32) -> Self {
+        Self { pan_error: self.pan_error + self.balance * self.misfit(delay_ms).sin().abs() / pan_angle(2.0), ..self }
+    }
+
+    fn vote_height(&self) -> f32 {
+        self.amplitude() / self.pan_error.powi(SHARPNESS)
     }
 
     fn fits(&self, delay_ms: f32) -> bool {
@@ -75,23 +107,38 @@ pub(super) fn find_places(observations: &[Observation]) -> Vec<Place> {
     if !delays_ms.contains(&0.0) {
         delays_ms.push(0.0);
     }
-    let least_support = LEAST_PAN_SHARE * total_weight(observations);
+    let least_support = LEAST_PAN_SHARE * observations.iter().map(Observation::amplitude).sum::<f32>();
     let mut places = Vec::new();
     for &delay_ms in &delays_ms {
         let belongs = |observation: &&Observation| match observation.balance < LEAST_BALANCE {
             true => delay_ms == 0.0,
             false => delays_ms.iter().all(|&other| observation.fits(other) == (other == delay_ms)),
         };
-        let voters: Vec<Observation> = observations.iter().filter(belongs).copied().collect();
+        let voters: Vec<Observation> =
+            observations.iter().filter(belongs).map(|cell| cell.with_error_for(delay_ms)).collect();
         for pan in pan_peaks(&pan_votes(&voters)) {
-            let support = total_weight(voters.iter().filter(|cell| (cell.pan - pan).abs() < 2.0 * cell.pan_error));
-            if support > least_support {
+            let supporters = voters.iter().filter(|cell| (cell.pan - pan).abs() < VOTE_ERRORS * cell.pan_error);
+            let support: f32 = supporters.map(Observation::amplitude).sum();
+            if support > least_support && moments_for(pan, &voters) > LEAST_MOMENTS {
                 places.push((Place { pan, delay_ms }, support));
             }
         }
     }
     places.sort_by(|a, b| b.1.total_cmp(&a.1));
     places.into_iter().map(|(place, _)| place).collect()
+}
+
+/// How many equal moments the votes for a pan are as well spread as. `voters` are in the order of time.
+fn moments_for(pan: f32, voters: &[Observation]) -> f32 {
+    let votes = |moment: &[Observation]| -> f64 {
+        moment
+            .iter()
+            .filter(|cell| (cell.pan - pan).abs() < cell.pan_error)
+            .map(|cell| f64::from(cell.vote_height()))
+            .sum()
+    };
+    let moments = voters.chunk_by(|a, b| a.moment == b.moment).map(votes);
+    (moments.clone().sum::<f64>().powi(2) / moments.map(|votes| votes * votes).sum::<f64>()) as f32
 }
 
 /// Takes the delay with the most votes, sets aside the cells that it explains, and goes on while one stands out.
@@ -111,7 +158,7 @@ fn find_delays(observations: &[Observation]) -> Vec<f32> {
             break;
         }
         delays_ms.push(delay_ms);
-        unexplained.retain(|cell| cell.misfit(delay_ms).abs() > 2.0 * PHASE_TOLERANCE);
+        unexplained.retain(|cell| cell.misfit(delay_ms).abs() > PHASE_SKIRT);
     }
     let explained = observations.iter().filter(|cell| tells(cell) && delays_ms.iter().any(|&delay| cell.fits(delay)));
     if total_weight(explained) > LEAST_EXPLAINED_SHARE * whole_weight { delays_ms } else { Vec::new() }
@@ -146,12 +193,7 @@ fn refine_delay(rough_ms: f32, observations: &[Observation]) -> f32 {
 fn pan_votes(observations: &[Observation]) -> Vec<f32> {
     let mut votes = vec![0.0; (200.0 / PAN_STEP) as usize + 1];
     for cell in observations {
-        vote(
-            &mut votes,
-            (cell.pan + 100.0) / PAN_STEP,
-            2.0 * cell.pan_error / PAN_STEP,
-            cell.weight / cell.pan_error.powi(3),
-        );
+        vote(&mut votes, (cell.pan + 100.0) / PAN_STEP, VOTE_ERRORS * cell.pan_error / PAN_STEP, cell.vote_height());
     }
     votes
 }

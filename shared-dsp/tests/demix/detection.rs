@@ -42,6 +42,24 @@ fn it_finds_two_to_six_panned_sources_from_left_to_right() {
 }
 
 #[test]
+fn it_counts_nearly_all_of_many_mixes_rightly() {
+    let mut random = fastrand::Rng::with_seed(UNRELATED_SEEDS[1]);
+    let mut sources: Vec<Vec<f32>> = (1..=12).map(|seed| talker(RATE_HZ, seed)).collect();
+    sources.extend(signal::quartet(RATE_HZ, 3.0));
+    let is_miscounted = |mix: &usize| {
+        let (count, spacing) = (2 + mix % 4, 12.0 + 25.0 * random.f32());
+        let image = |(rank, source): (usize, &Vec<f32>)| {
+            let place = Place::panned(spacing * (rank as f32 - count as f32 / 2.0 + 0.4 + 0.2 * random.f32()));
+            image(&signal::scaled(source, 0.4 + 0.6 * random.f32()), place)
+        };
+        let chosen = fastrand::Rng::with_seed(*mix as u64).choose_multiple(&sources, count);
+        detect(&mixed(&chosen.into_iter().enumerate().map(image).collect::<Vec<_>>())).places().len() != count
+    };
+    let miscounted: Vec<usize> = (0..100).filter(is_miscounted).collect();
+    assert!(miscounted.len() <= 5, "{miscounted:?}");
+}
+
+#[test]
 fn it_finds_the_delays_of_spaced_microphones_though_the_phase_wraps() {
     let only_delays = [delayed(0.0, 9), delayed(0.0, 0), delayed(0.0, -6)];
     for places in [&only_delays[..], &[delayed(-20.0, 24), delayed(15.0, -13)]] {

@@ -99,3 +99,31 @@ fn it_explains_what_it_cannot_separate() {
     sandbox.refuses("demix mix.wav -o out --source-5-mute", "only 3 sources");
     assert!(sandbox.run("demix twins.wav -o out --pan L,C").stderr.contains("mono"));
 }
+
+#[test]
+fn voice_writes_the_voice_and_the_backing_which_add_up_to_the_mix() {
+    let voice = basilar_testing::speech::talker(RATE_HZ, 3.0, 190.0);
+    for channels in [2, 1] {
+        let band = signal::band(RATE_HZ, 3.0, channels);
+        let mix: Vec<_> = band.iter().map(|side| signal::sum(&[&signal::scaled(side, 0.5), &voice])).collect();
+        let sandbox = Sandbox::new();
+        sandbox.write("mix.wav", RATE_HZ, &mix);
+        let report = report(&sandbox, "--voice");
+        assert_eq!([0, 1].map(|source| &report["sources"][source]["name"]), ["voice", "backing"]);
+        assert_eq!(sandbox.names_in("out"), ["mix-backing.wav", "mix-voice.wav"]);
+        let [found, backing] = ["out/mix-voice.wav", "out/mix-backing.wav"].map(|file| sandbox.read(file).channels);
+        assert!(error_db(&found[0], &voice) < -7.0, "{channels} channels");
+        assert!(error_db(&signal::sum(&[&found.concat(), &backing.concat()]), &mix.concat()) < -100.0);
+    }
+}
+
+#[test]
+fn voice_comes_ahead_of_given_sources_and_its_presets_add_the_remix() {
+    let (sandbox, _) = with_mix();
+    let names = |report: &Value| -> Vec<String> {
+        report["sources"].as_array().unwrap().iter().map(|source| source["name"].as_str().unwrap().into()).collect()
+    };
+    assert_eq!(names(&report(&sandbox, "--voice --pan L50,R50")), ["voice", "source-1", "source-2"]);
+    let karaoke = report(&sandbox, "--preset remove-voice");
+    assert!(names(&karaoke) == ["voice", "backing"] && karaoke["remix"].is_string(), "{karaoke}");
+}

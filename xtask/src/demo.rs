@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use basilar_audio::Clip;
 use basilar_host::Plugin;
 use basilar_testing::measure::{error_db, level_db, tone_db};
-use basilar_testing::signal;
+use basilar_testing::{signal, speech};
 use shared_dsp::quality::{Figure, compare_clips, grade_in_words};
 
 use crate::install::Bundles;
@@ -85,6 +85,14 @@ impl Stage {
         Ok(after)
     }
 
+    /// Plays a talker over the mix, and returns the talker's level against all else, before and after.
+    fn keep_voice(&self, name: &str, parameters: &[(&str, &str)]) -> Result<[f64; 2]> {
+        let words = speech::talker(RATE_HZ, SECONDS, 190.0);
+        let before = self.mix_with(|_| words.clone());
+        let after = self.bounce(&format!("{name} voice"), &mut self.start(name, parameters)?, &before)?;
+        Ok([before, after].map(|audio| -error_db(&audio[0], &words)))
+    }
+
     /// Both channels of one player in the mix, end to end.
     fn image_of(&self, part: usize) -> Vec<f32> {
         signal::panned(&self.parts[part..=part], &PANS[part..=part]).concat()
@@ -107,7 +115,9 @@ fn denoise(stage: &Stage, name: &str) -> Result<String> {
     let before = stage.mix_with(hiss_and_hum);
     let after = stage.bounce(name, &mut plugin, &before)?;
     let [from, to] = [before, after].map(|audio| -error_db(&audio.concat(), &stage.mix.concat()));
-    Ok(format!("With hiss and hum learned, the signal-to-noise ratio went from {from:.1} to {to:.1} dB."))
+    let steady = format!("With hiss and hum learned, the signal-to-noise ratio went from {from:.1} to {to:.1} dB.");
+    let [from, to] = stage.keep_voice(name, &[("Voice", "On"), ("Reduction", "30 dB")])?;
+    Ok(format!("{steady}\n  With Voice, a made-up talker went from {from:+.1} to {to:+.1} dB against a band."))
 }
 
 fn bass(stage: &Stage, name: &str) -> Result<String> {
@@ -133,7 +143,9 @@ fn demix(stage: &Stage, name: &str) -> Result<String> {
     let mut plugin = stage.start(name, &[&SOURCES[..], &[("Source 3 Solo", "On")]].concat())?;
     let after = stage.bounce(name, &mut plugin, &stage.mix)?;
     let [from, to] = [&stage.mix, &after].map(|audio| -error_db(&audio.concat(), &stage.image_of(2)));
-    Ok(format!("Soloing the tune in the centre took it from {from:+.1} to {to:+.1} dB against all else."))
+    let placed = format!("Soloing the tune in the centre took it from {from:+.1} to {to:+.1} dB against all else.");
+    let [from, to] = stage.keep_voice(name, &[("Voice Solo", "On")])?;
+    Ok(format!("{placed}\n  Soloing a made-up talker by its sound took it from {from:+.1} to {to:+.1} dB."))
 }
 
 fn stems(stage: &Stage, name: &str) -> Result<String> {

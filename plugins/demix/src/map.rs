@@ -6,10 +6,11 @@ use egui::{
     Align2, Color32, ColorImage, CursorIcon, Rangef, Rect, Stroke, StrokeKind, TextureHandle, TextureOptions, Ui, Vec2,
     pos2, vec2,
 };
+use shared_dsp::db_to_gain;
 use shared_dsp::demix::{Settings, View};
 use shared_dsp::settings::Unit;
 
-use crate::page::{COLOURS, DemixPage, id};
+use crate::page::{COLOURS, DemixPage, VOICE_COLOUR, id};
 
 /// From the loudest cell down to black.
 const DEPTH_DB: f32 = 48.0;
@@ -44,7 +45,7 @@ fn territory(settings: &Settings, source: usize) -> Rangef {
     )
 }
 
-/// Each cell in the colour of the source that it falls to, and grey if that is silenced or there is none.
+/// Each cell in the colour of the voice or the source that it falls to, and grey if that is silenced or there is none.
 fn energy(ui: &Ui, plot: &Plot, view: &View, settings: &Settings) {
     let top_db = view.energy_db.as_flattened().iter().copied().fold(QUIETEST_TOP_DB, f32::max);
     let territories: Vec<_> = (0..settings.source_count).map(|source| territory(settings, source)).collect();
@@ -55,6 +56,8 @@ fn energy(ui: &Ui, plot: &Plot, view: &View, settings: &Settings) {
                 territory.contains(pan) && (source.low_hz..=source.high_hz).contains(&hz)
             });
         let hue = owner.filter(|&source| settings.is_heard(source)).map_or(theme::FAINT, |source| COLOURS[source]);
+        let voice_hue = if settings.is_voice_heard() { VOICE_COLOUR } else { theme::FAINT };
+        let hue = hue.lerp_to_gamma(voice_hue, voice_share(view, row, column));
         let strength = (1.0 + (view.energy_db[row][column] - top_db) / DEPTH_DB).max(0.0);
         hue.lerp_to_gamma(Color32::WHITE, (2.5 * (strength - 0.75)).max(0.0)).gamma_multiply((1.4 * strength).min(1.0))
     };
@@ -72,6 +75,14 @@ fn energy(ui: &Ui, plot: &Plot, view: &View, settings: &Settings) {
     let pixel_centres = Rect::from_min_max(half_pixel.to_pos2(), pos2(1.0, 1.0) - half_pixel);
     ui.painter().image(texture.id(), area, pixel_centres, Color32::WHITE);
     ui.data_mut(|data| data.insert_temp(slot, texture));
+}
+
+/// The voice's amplitude over the cell's, from 0 to 1.
+fn voice_share(view: &View, row: usize, column: usize) -> f32 {
+    match view.voice_energy_db[row][column] {
+        View::FLOOR_DB => 0.0,
+        voice_db => db_to_gain(voice_db - view.energy_db[row][column]).min(1.0),
+    }
 }
 
 /// Dragging anywhere in a region moves its source sideways.

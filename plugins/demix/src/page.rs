@@ -1,4 +1,4 @@
-//! Detect, and a strip for each source.
+//! Detect, and a strip for the voice and for each source.
 
 use basilar_kit::widgets::{self, place};
 use basilar_kit::{Page, Scene, theme};
@@ -10,7 +10,9 @@ use crate::map;
 
 pub(crate) const COLOURS: [Color32; MAX_SOURCES] =
     [theme::SKY, theme::ORANGE, theme::GREEN, theme::PINK, theme::YELLOW, theme::VERMILION];
-const STRIP_GAP: f32 = 8.0;
+pub(crate) const VOICE_COLOUR: Color32 = theme::VIOLET;
+const STRIP_GAP: f32 = 6.0;
+const VOICE_STRIP_WIDTH: f32 = 104.0;
 
 /// The id of one of a source's controls.
 pub(crate) fn id(source: usize, control: &str) -> String {
@@ -44,10 +46,11 @@ impl Page for DemixPage {
             _ if !found.is_none() && scene.settings.align => (theme::GREEN, format!("Aligned: {found}")),
             _ if !found.is_none() => (theme::WARNING, format!("Turn Align on: {found}")),
             Diagnosis::Silent => (theme::FAINT, "Play the mix to see where its sources sit".to_owned()),
+            _ if scene.settings.voice.is_in_use() => (VOICE_COLOUR, "Finding the voice by its sound".to_owned()),
             Diagnosis::Panned => (theme::GREEN, diagnosis.to_string()),
             Diagnosis::Mono | Diagnosis::OnePlace => {
                 widgets::explanation(ui, area.with_max_y(area.center().y), &diagnosis.to_string());
-                (theme::WARNING, "Nothing to separate".to_owned())
+                (theme::WARNING, "Nothing to separate by position, but Voice works".to_owned())
             }
             _ => (theme::WARNING, diagnosis.to_string()),
         };
@@ -70,6 +73,8 @@ impl Page for DemixPage {
             widgets::bar(ui, scene.controls, "sources", "Sources");
             widgets::bar(ui, scene.controls, "output-gain", "Output");
         });
+        let (voice, strips) = strips.split_left_right_at_x(strips.left() + STRIP_GAP + VOICE_STRIP_WIDTH);
+        voice_strip(ui, voice.with_min_x(voice.left() + STRIP_GAP), scene);
         let count = scene.settings.source_count;
         let pitch = strips.width() / count.max(3) as f32;
         for source in 0..count {
@@ -126,6 +131,28 @@ fn place_sources(scene: &mut Scene<'_, DemixPage>, detection: &Detection) {
     }
 }
 
+fn voice_strip(ui: &mut Ui, area: Rect, scene: &mut Scene<'_, DemixPage>) {
+    let controls = &mut *scene.controls;
+    ui.painter().rect_filled(area, 6.0, theme::BAR);
+    place(ui, area.shrink(5.0), Layout::top_down_justified(Align::Min), |ui| {
+        theme::set_accent(ui, VOICE_COLOUR);
+        ui.spacing_mut().item_spacing = vec2(3.0, 4.0);
+        widgets::switch(ui, controls, "voice", "Voice");
+        level_meter(ui, scene.view.voice_level_db, VOICE_COLOUR);
+        widgets::bar(ui, controls, "voice-gain", "Gain");
+        widgets::switch(ui, controls, "voice-mute", "Mute");
+        widgets::switch(ui, controls, "voice-solo", "Solo");
+    });
+}
+
+fn level_meter(ui: &mut Ui, level_db: f32, colour: Color32) {
+    let (meter, response) = ui.allocate_exact_size(vec2(ui.available_width(), 6.0), Sense::hover());
+    response.on_hover_text("Its level in the input, from -60 to 0 dB.");
+    let share = (1.0 + level_db / 60.0).clamp(0.0, 1.0);
+    ui.painter().rect_filled(meter, 2.0, theme::PICTURE);
+    ui.painter().rect_filled(meter.with_max_x(meter.left() + share * meter.width()), 2.0, colour);
+}
+
 fn strip(ui: &mut Ui, area: Rect, scene: &mut Scene<'_, DemixPage>, source: usize) {
     let (colour, controls) = (COLOURS[source], &mut *scene.controls);
     let is_wide = area.width() > 170.0;
@@ -146,11 +173,7 @@ fn strip(ui: &mut Ui, area: Rect, scene: &mut Scene<'_, DemixPage>, source: usiz
                 });
             },
         );
-        let (meter, response) = ui.allocate_exact_size(vec2(ui.available_width(), 6.0), Sense::hover());
-        response.on_hover_text("The level of the source in the input, from -60 to 0 dB.");
-        let share = (1.0 + scene.view.source_levels_db[source] / 60.0).clamp(0.0, 1.0);
-        ui.painter().rect_filled(meter, 2.0, theme::PICTURE);
-        ui.painter().rect_filled(meter.with_max_x(meter.left() + share * meter.width()), 2.0, colour);
+        level_meter(ui, scene.view.source_levels_db[source], colour);
         widgets::bar(ui, controls, &id(source, "gain"), "Gain");
         widgets::bar(ui, controls, &id(source, "position"), label("Position", "At"));
         ui.horizontal(|ui| {

@@ -14,7 +14,7 @@ use crate::product::{SettingsOf, ViewOf};
 use crate::state::Shared;
 use crate::{Block, Companion, Modes, Product};
 
-/// A remix and six stems, all stereo, with room to spare.
+/// A remix and seven stems, all stereo.
 const MAX_OUTPUTS: usize = 16;
 /// Hosts' blocks are taken in pieces, so that no buffer depends on their promised size.
 const PIECE_LEN: usize = 512;

@@ -19,6 +19,7 @@ pub const ORANGE: Color32 = Color32::from_rgb(0xe6, 0x9f, 0x00);
 pub const GREEN: Color32 = Color32::from_rgb(0x1f, 0xbf, 0x94);
 pub const YELLOW: Color32 = Color32::from_rgb(0xf0, 0xe4, 0x42);
 pub const PINK: Color32 = Color32::from_rgb(0xd9, 0x86, 0xb4);
+pub const VIOLET: Color32 = Color32::from_rgb(0xa9, 0x92, 0xff);
 pub const VERMILION: Color32 = Color32::from_rgb(0xec, 0x6a, 0x1e);
 
 pub const WARNING: Color32 = ORANGE;

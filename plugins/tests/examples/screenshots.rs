@@ -116,6 +116,11 @@ fn main() {
         rig.play(&[0, 1].map(|seed| signal::sum(&[&words, &signal::pink_noise(RATE_HZ, 3.7, 0.015, seed)])), &[]);
     });
     studio.shoot::<basilar_demix::Demix>("demix", demix);
+    studio.shoot::<basilar_demix::Demix>("demix-voice", |rig| {
+        rig.automate("voice-gain", 4.0);
+        let words = signal::scaled(&basilar_testing::speech::talker(RATE_HZ, 3.8, 190.0), 1.5);
+        rig.play(&ensemble(3.8, 0.004).iter().map(|side| signal::sum(&[side, &words])).collect::<Vec<_>>(), &[]);
+    });
     studio.shoot::<basilar_demix::DemixStems>("demix-stems", |rig| {
         rig.automate("sources", 6.0);
         rig.automate("source-5-mute", 1.0);

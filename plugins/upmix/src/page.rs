@@ -40,14 +40,14 @@ impl Page for UpmixPage {
         if has_tops {
             widgets::knob(ui, controls, "height-level", "Height Level");
         }
+        widgets::knob(ui, controls, "voice-centre", "Voice to Centre");
         widgets::knob(ui, controls, "centre-width", "Centre Width");
         widgets::knob(ui, controls, "centre-level", "Centre Level");
-        widgets::knob(ui, controls, "front-width", "Front Width");
+        if !has_tops {
+            widgets::knob(ui, controls, "front-width", "Front Width");
+        }
         widgets::divider(ui);
         widgets::knob(ui, controls, "lfe-level", "LFE Level");
-        if !has_tops {
-            widgets::knob(ui, controls, "lfe-crossover", "Crossover");
-        }
         widgets::divider(ui);
         widgets::column(ui, "Speakers", 112.0, |ui| {
             widgets::dropdown(ui, controls, LAYOUT, "");
@@ -59,8 +59,9 @@ impl Page for UpmixPage {
     fn drawer(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>) {
         if has_tops(scene) {
             widgets::row(ui, scene.controls, "height-low-cut", "Height Low Cut");
-            widgets::row(ui, scene.controls, "lfe-crossover", "LFE Crossover");
+            widgets::row(ui, scene.controls, "front-width", "Front Width");
         }
+        widgets::row(ui, scene.controls, "lfe-crossover", "LFE Crossover");
         for (id, label) in [("rear-delay", "Rear Delay"), ("method", "Method"), ("index-spacing", "Index Spacing")] {
             widgets::row(ui, scene.controls, id, label);
         }

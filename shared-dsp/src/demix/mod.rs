@@ -1,4 +1,4 @@
-//! Takes a stereo mix apart by where its sources sit.
+//! Takes a stereo mix apart by where its sources sit, and finds its [`Voice`] by its sound.
 //!
 //! A [`Detector`] finds the sources. A [`Demixer`] solos, mutes, turns up or moves them, and a [`StemSplitter`] also
 //! gives each an output of its own. This removes a centred tone and leaves one on the left:
@@ -30,9 +30,9 @@ mod settings;
 mod view;
 
 pub use detector::{Detection, Detector};
-pub use effect::{Demixer, Splitter, StemSplitter};
+pub use effect::{Demixer, Splitter, StemSplitter, VoiceSplitter};
 pub use scores::{Estimator, Scores, Trial};
-pub use settings::{MAX_SOURCES, Method, Settings, Source};
+pub use settings::{MAX_SOURCES, Method, Settings, Source, Voice};
 pub use view::View;
 
 pub use crate::spatial::{Diagnosis, Misalignment, Place, index_to_pan, pan_to_index};

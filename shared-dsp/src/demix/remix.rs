@@ -4,19 +4,23 @@ use basilar_simd::vectorised;
 
 use super::extract::Extractor;
 use super::{MAX_SOURCES, Settings};
-use crate::db_to_gain;
-use crate::signal::{Phasors, Ramp};
-use crate::spatial::{Aligner, Field, Filter, Grid, Place, pan_angle};
+use crate::signal::{Phasors, Ramp, one_by_one};
+use crate::spatial::{Filter, Input, Place, pan_angle};
 use crate::stft::{Complex32, Frame, Framing, Transform};
+use crate::{Error, Latency, db_to_gain};
 
-/// Writes what must be added to the input to get the remix, and then a pair for each source if there are outputs.
+/// After those of the sources.
+const VOICE_STEM: usize = MAX_SOURCES;
+
+/// Writes what must be added to the input to get the remix, and then a pair for each source and for the voice, as far
+/// as there are outputs.
 pub(super) struct Remix {
     /// For the next frame.
     pub(super) settings: Settings,
-    pub(super) aligner: Aligner,
-    pub(super) field: Field,
+    pub(super) input: Input,
     pub(super) extractor: Extractor,
     faders: [Fader; MAX_SOURCES],
+    voice_gain: Ramp,
     /// The gain on what belongs to no source.
     rest_gain: Ramp,
 }
@@ -30,21 +34,21 @@ struct Fader {
 }
 
 impl Remix {
-    pub(super) fn new(framing: &Framing, settings: &Settings) -> Self {
-        let (grid, glide) = (Grid::new(framing), Ramp::per_frame(framing));
-        Self {
+    pub(super) fn new(framing: &Framing, latency: Latency, settings: &Settings) -> Result<Self, Error> {
+        let (input, glide) = (Input::new(framing, latency)?, Ramp::per_frame(framing));
+        Ok(Self {
             settings: *settings,
-            extractor: Extractor::new(&grid, framing.hop_seconds()),
-            aligner: Aligner::new(framing),
-            field: Field::new(grid),
+            extractor: Extractor::new(input.field.grid(), framing.hop_seconds()),
+            input,
             faders: [Fader { gain: glide, travel: glide, place: Place::default() }; MAX_SOURCES],
+            voice_gain: glide,
             rest_gain: glide,
-        }
+        })
     }
 
     pub(super) fn reset(&mut self) {
-        self.aligner.reset();
-        self.field.reset();
+        self.input.reset();
+        self.voice_gain.reset();
         self.extractor.reset();
         self.rest_gain.reset();
         for fader in &mut self.faders {
@@ -57,6 +61,7 @@ impl Remix {
         let settings = &self.settings;
         let gain_if = |is_heard: bool, db: f32| if is_heard { db_to_gain(db + settings.output_gain_db) } else { 0.0 };
         self.rest_gain.step_to(gain_if(!settings.has_solo(), 0.0));
+        self.voice_gain.step_to(gain_if(settings.is_voice_heard(), settings.voice.gain_db));
         for (index, (fader, source)) in self.faders.iter_mut().zip(&settings.sources).enumerate() {
             fader.gain.step_to(gain_if(settings.is_heard(index), source.gain_db));
             fader.travel.step_to(if source.moved { source.new_pan - source.position } else { 0.0 });
@@ -70,25 +75,30 @@ impl Remix {
 
     fn changes_the_mix(&self) -> bool {
         let is_touched = |fader: &Fader| fader.gain.value() != 1.0 || fader.travel.value() != 0.0;
-        self.aligner.is_correcting() || self.rest_gain.value() != 1.0 || self.active_faders().iter().any(is_touched)
+        self.input.aligner.is_correcting()
+            || (self.input.voice().is_some() && self.voice_gain.value() != 1.0)
+            || self.rest_gain.value() != 1.0
+            || self.active_faders().iter().any(is_touched)
     }
 }
 
 impl Transform for Remix {
     fn steps(&self) -> usize {
-        3
+        self.input.steps() + 2
     }
 
     fn run_step(&mut self, step: usize, frame: Frame<'_>) {
-        match step {
-            0 => self.field.measure(self.aligner.process(self.settings.align, frame.inputs)),
-            1 => {
-                self.extractor.analyse(&self.field, &self.settings);
+        match step.checked_sub(self.input.steps()) {
+            None => {
+                self.input.run_step(step, frame.inputs, self.settings.align, self.settings.voice.is_in_use().into())
+            }
+            Some(0) => {
+                self.extractor.analyse(self.input.rest(), &self.settings);
                 self.move_faders();
             }
-            _ => {
+            Some(_) => {
                 render(self, frame.outputs);
-                self.aligner.add_correction(frame.inputs, frame.outputs);
+                self.input.aligner.add_correction(frame.inputs, frame.outputs);
             }
         }
     }
@@ -96,6 +106,7 @@ impl Transform for Remix {
     fn wrote_output(&self, channel: usize) -> bool {
         match channel / 2 {
             0 => self.changes_the_mix(),
+            pair if pair - 1 == VOICE_STEM => self.input.voice().is_some() && self.voice_gain.value() != 0.0,
             pair => self.active_faders().get(pair - 1).is_some_and(|fader| fader.gain.value() != 0.0),
         }
     }
@@ -111,23 +122,34 @@ fn render(remix: &Remix, outputs: &mut [Box<[Complex32]>]) {
     let turns = remix.faders.map(|fader| pan_angle(fader.travel.value()).sin_cos());
     let mut filters = [Filter::SILENT; MAX_SOURCES];
     let filters = &mut filters[..remix.extractor.count()];
-    for (block, cells) in remix.field.grid().blocks().iter().enumerate() {
+    let (field, voice_gain) = (&remix.input.field, remix.voice_gain.value());
+    for (block, cells) in field.grid().blocks().iter().enumerate() {
         remix.extractor.filters(block, filters);
         let mut change = Filter::IDENTITY * (rest_gain - 1.0);
+        if let Some(voice) = remix.input.voice() {
+            let (voice, rest) = (voice[block], Filter::IDENTITY - voice[block]);
+            for filter in one_by_one(filters.iter_mut()) {
+                *filter = filter.after(&rest);
+            }
+            if let Some(stem) = stems.get_mut(VOICE_STEM) {
+                field.render_pair(block, &(voice * voice_gain), stem);
+            }
+            change = change + voice * (voice_gain - rest_gain);
+        }
         for (index, (filter, fader)) in filters.iter().zip(&remix.faders).enumerate() {
             let mut faded = *filter * fader.gain.value();
             if fader.travel.value() != 0.0 {
                 faded = rotate(&faded, turns[index], fader.place.phases(cells.hz));
             }
             if let Some(stem) = stems.get_mut(index) {
-                remix.field.render_pair(block, &faded, stem);
+                field.render_pair(block, &faded, stem);
             }
             if changes_the_mix {
                 change = change + faded - *filter * rest_gain;
             }
         }
         if changes_the_mix {
-            remix.field.render_pair(block, &change, changes);
+            field.render_pair(block, &change, changes);
         }
     }
 }

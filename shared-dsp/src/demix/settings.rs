@@ -99,6 +99,32 @@ impl Source {
     }
 }
 
+/// What becomes of the voice, which a trained network finds by its sound. The sources divide what it leaves.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Voice {
+    /// Takes it apart from the sources even while the rest of these leave it as it is.
+    pub separate: bool,
+    /// Its level in the output.
+    pub gain_db: f32,
+    /// Silences it, even when soloed.
+    pub mute: bool,
+    /// Silences all that is not soloed.
+    pub solo: bool,
+}
+
+impl Voice {
+    /// Whether it is taken apart from the sources. Otherwise the network rests.
+    pub fn is_in_use(&self) -> bool {
+        self.separate || self.is_changed()
+    }
+
+    /// Whether its gain, mute or solo is set.
+    pub fn is_changed(&self) -> bool {
+        self.gain_db != 0.0 || self.mute || self.solo
+    }
+}
+
 /// The demixer's settings. The defaults change nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -119,6 +145,8 @@ pub struct Settings {
     pub energy_weight_percent: f32,
     /// Corrects whatever [`Misalignment`](super::Misalignment) the input has.
     pub align: bool,
+    /// The voice, wherever it sits.
+    pub voice: Voice,
 }
 
 impl Default for Settings {
@@ -132,6 +160,7 @@ impl Default for Settings {
             mask_floor_percent: 2.0,
             energy_weight_percent: 100.0,
             align: false,
+            voice: Voice::default(),
         }
     }
 }
@@ -155,14 +184,22 @@ impl Settings {
         self.active_sources().get(index).is_some_and(|source| !source.mute && (source.solo || !self.has_solo()))
     }
 
+    /// Whether the voice is silenced by neither its mute nor another's solo.
+    pub fn is_voice_heard(&self) -> bool {
+        !self.voice.mute && (self.voice.solo || !self.has_solo())
+    }
+
     /// Whether the output is the input.
     pub fn changes_nothing(&self) -> bool {
         let is_untouched = |source: &Source| source.gain_db == 0.0 && !(source.mute || source.solo || source.moved);
-        self.output_gain_db == 0.0 && !self.align && self.active_sources().iter().all(is_untouched)
+        self.output_gain_db == 0.0
+            && !self.align
+            && !self.voice.is_changed()
+            && self.active_sources().iter().all(is_untouched)
     }
 
     pub(super) fn has_solo(&self) -> bool {
-        self.active_sources().iter().any(|source| source.solo)
+        self.voice.solo || self.active_sources().iter().any(|source| source.solo)
     }
 
     /// Where the method looks for a source.
@@ -177,7 +214,12 @@ impl settings::Settings for Settings {
     fn controls() -> &'static [Control<Self>] {
         static CONTROLS: LazyLock<Vec<Control<Settings>>> = LazyLock::new(|| {
             let align = DemixControl::switch("align", "Align", |s| &mut s.align).with_help(ALIGN_HELP);
-            general_controls().into_iter().chain((0..MAX_SOURCES).flat_map(source_controls)).chain([align]).collect()
+            general_controls()
+                .into_iter()
+                .chain((0..MAX_SOURCES).flat_map(source_controls))
+                .chain([align])
+                .chain(voice_controls())
+                .collect()
         });
         &CONTROLS
     }
@@ -194,7 +236,12 @@ impl settings::Settings for Settings {
             (sources[1].low_hz, sources[1].high_hz) = (120.0, 12_000.0);
             &mut sources[1]
         }
+        let by_sound = |name: &str, voice: Voice| Preset::new(name, Self { voice, ..Self::default() });
+        let separate = Voice { separate: true, ..Voice::default() };
         vec![
+            by_sound("Remove Voice", Voice { mute: true, ..separate }),
+            by_sound("Isolate Voice", Voice { solo: true, ..separate }),
+            by_sound("Lift Voice", Voice { gain_db: 4.0, ..separate }),
             preset("Remove Centre Voice", |sources| voice(sources).mute = true),
             preset("Isolate Centre Voice", |sources| voice(sources).solo = true),
             preset("Lift Centre Voice", |sources| voice(sources).gain_db = 4.0),
@@ -231,6 +278,21 @@ fn general_controls() -> [DemixControl; 6] {
         .with_help("How much the least-difference mask gives a loud source of the cells that it does not win.")
         .only_when(|s, _| s.method == Method::LeastDifference)
         .for_experts(),
+    ]
+}
+
+fn voice_controls() -> [DemixControl; 4] {
+    [
+        DemixControl::switch("voice", "Voice", |s| &mut s.voice.separate)
+            .with_help(
+                "Finds the voice by its sound and keeps it out of the sources; its Gain, Mute and Solo do so too.",
+            )
+            .only_when(|s, _| !s.voice.is_changed()),
+        DemixControl::number("voice-gain", "Voice Gain", Unit::Db, -36.0..=12.0, |s| &mut s.voice.gain_db)
+            .with_help("Turns the voice up or down, wherever it sits."),
+        DemixControl::switch("voice-mute", "Voice Mute", |s| &mut s.voice.mute).with_help("Silences the voice."),
+        DemixControl::switch("voice-solo", "Voice Solo", |s| &mut s.voice.solo)
+            .with_help("Silences all that is not soloed."),
     ]
 }
 

@@ -5,7 +5,7 @@ use basilar_simd::vectorised;
 use super::MAX_SOURCES;
 use super::extract::Extractor;
 use crate::signal::{LANES, Lanes, LogAxis, one_by_one};
-use crate::spatial::{Diagnosis, FLOOR_DB, Field, Filter, Misalignment, Survey, display_db, display_step};
+use crate::spatial::{Diagnosis, FLOOR_DB, Field, Filter, Input, Misalignment, Survey, display_db, display_step};
 use crate::stft::Framing;
 
 const AXIS_HZ: LogAxis = LogAxis::new(40.0, 20_000.0);
@@ -17,6 +17,10 @@ const AXIS_HZ: LogAxis = LogAxis::new(40.0, 20_000.0);
 pub struct View {
     /// The energy over frequency (rows, lowest first) and pan (columns, leftmost first).
     pub energy_db: [[f32; Self::COLUMNS]; Self::ROWS],
+    /// The voice's part of that energy, while it is in use.
+    pub voice_energy_db: [[f32; Self::COLUMNS]; Self::ROWS],
+    /// The level of the voice before its gain, mute and solo.
+    pub voice_level_db: f32,
     /// The level of each source before its gain, mute and solo. Unused ones are at the floor.
     pub source_levels_db: [f32; MAX_SOURCES],
     /// What kind of stereo the last few seconds were.
@@ -58,6 +62,8 @@ impl Default for View {
     fn default() -> Self {
         Self {
             energy_db: [[FLOOR_DB; Self::COLUMNS]; Self::ROWS],
+            voice_energy_db: [[FLOOR_DB; Self::COLUMNS]; Self::ROWS],
+            voice_level_db: FLOOR_DB,
             source_levels_db: [FLOOR_DB; MAX_SOURCES],
             diagnosis: Diagnosis::default(),
             misalignment: Misalignment::default(),
@@ -71,7 +77,9 @@ pub(super) struct Viewer {
     /// For each cell, the first and the last row that it covers: low cells are wider than rows.
     rows: Vec<[usize; 2]>,
     energies: Vec<[f32; View::COLUMNS]>,
-    source_powers: [f32; MAX_SOURCES],
+    voice_energies: Vec<[f32; View::COLUMNS]>,
+    /// Of the sources, and then of the voice.
+    powers: [f32; MAX_SOURCES + 1],
 }
 
 impl Viewer {
@@ -85,39 +93,52 @@ impl Viewer {
             survey: Survey::recent(framing, field),
             rows: field.grid().blocks().iter().flat_map(|block| block.hz.0).map(rows_of).collect(),
             energies: vec![[0.0; View::COLUMNS]; View::ROWS],
-            source_powers: [0.0; MAX_SOURCES],
+            voice_energies: vec![[0.0; View::COLUMNS]; View::ROWS],
+            powers: [0.0; MAX_SOURCES + 1],
         }
     }
 
     pub(super) fn reset(&mut self) {
         self.survey.reset();
         self.energies.as_flattened_mut().fill(0.0);
-        self.source_powers.fill(0.0);
+        self.voice_energies.as_flattened_mut().fill(0.0);
+        self.powers.fill(0.0);
     }
 
-    pub(super) fn fill(&mut self, field: &Field, extractor: &Extractor, view: &mut View) {
-        if let Some(seconds) = self.survey.follow(field, |_| {}) {
+    pub(super) fn fill(&mut self, input: &Input, extractor: &Extractor, view: &mut View) {
+        if let Some(seconds) = self.survey.follow(&input.field, |_| {}) {
             let step = display_step(seconds, self.energies.as_flattened_mut()) * self.survey.power_scale();
-            display_step(seconds, &mut self.source_powers);
-            self.add_energies(field, step);
-            for (mean, power) in self.source_powers.iter_mut().zip(source_powers(field, extractor)) {
+            display_step(seconds, self.voice_energies.as_flattened_mut());
+            display_step(seconds, &mut self.powers);
+            self.add_energies(input, step);
+            for (mean, power) in self.powers.iter_mut().zip(source_powers(input.rest(), extractor)) {
                 *mean += power * step;
             }
         }
         display_db(self.energies.as_flattened(), view.energy_db.as_flattened_mut());
-        display_db(&self.source_powers, &mut view.source_levels_db);
+        display_db(self.voice_energies.as_flattened(), view.voice_energy_db.as_flattened_mut());
+        display_db(&self.powers, &mut view.source_levels_db);
+        display_db(&self.powers[MAX_SOURCES..], std::slice::from_mut(&mut view.voice_level_db));
         view.diagnosis = self.survey.diagnosis();
     }
 
-    fn add_energies(&mut self, field: &Field, scale: f32) {
-        let blocks = field.grid().blocks().iter().zip(field.covariances()).zip(self.rows.chunks_exact(LANES));
-        for ((block, cells), rows) in blocks {
-            let (pans, powers) = (cells.bearing.pans(), cells.power * (scale * block.width() as f32));
-            for (lane, &[first, last]) in rows.iter().enumerate() {
-                let column = ((View::column_at(pans.0[lane]) + 0.5) as usize).min(View::COLUMNS - 1);
-                for row in &mut self.energies[first..=last] {
-                    row[column] += powers.0[lane] / (1 + last - first) as f32;
+    fn add_energies(&mut self, input: &Input, scale: f32) {
+        let blocks = input.field.grid().blocks().iter().zip(input.field.covariances());
+        for (index, ((block, cells), rows)) in blocks.zip(self.rows.chunks_exact(LANES)).enumerate() {
+            let (pans, scale) = (cells.bearing.pans(), scale * block.width() as f32);
+            let add = |powers: Lanes, energies: &mut [[f32; View::COLUMNS]]| {
+                for (lane, &[first, last]) in rows.iter().enumerate() {
+                    let column = ((View::column_at(pans.0[lane]) + 0.5) as usize).min(View::COLUMNS - 1);
+                    for row in &mut energies[first..=last] {
+                        row[column] += powers.0[lane] / (1 + last - first) as f32;
+                    }
                 }
+            };
+            add(cells.power * scale, &mut self.energies);
+            if let Some(voice) = input.voice() {
+                let powers = voice[index].power(cells) * scale;
+                add(powers, &mut self.voice_energies);
+                self.powers[MAX_SOURCES] += powers.sum();
             }
         }
     }

@@ -1,6 +1,6 @@
 //! The covariance of two channels, in the coordinates that make its algebra short.
 
-use crate::signal::{Lanes, Phasors, field_by_field};
+use crate::signal::{Lanes, Phasors, field_by_field, in_whole_vectors};
 
 /// A 2×2 covariance for each cell of a block, as the Stokes parameters of optics: a power and a vector.
 ///
@@ -37,6 +37,28 @@ impl Covariance {
         [((self.power + self.bearing.lean) * 0.5).at_least(0.0), ((self.power - self.bearing.lean) * 0.5).at_least(0.0)]
     }
 
+    /// What is left after one gain on the mid and another on the side.
+    #[inline(always)]
+    pub(super) fn masked(&self, mid_gain: Lanes, side_gain: Lanes) -> Self {
+        let Bearing { lean, cross } = self.bearing;
+        let mid = (self.power + cross.re).at_least(0.0) * (mid_gain * mid_gain * 0.5);
+        let side = (self.power - cross.re).at_least(0.0) * (side_gain * side_gain * 0.5);
+        let both = mid_gain * side_gain;
+        let cross = Phasors { re: mid - side, im: cross.im * both };
+        Self { power: mid + side, bearing: Bearing { lean: lean * both, cross } }
+    }
+
+    /// The sum over the block, in every cell.
+    #[inline(always)]
+    pub(super) fn over_block(&self) -> Self {
+        let Self { power, bearing: Bearing { lean, cross } } = in_whole_vectors(*self);
+        let sum = |cells: Lanes| Lanes::splat(cells.sum());
+        Self {
+            power: sum(power),
+            bearing: Bearing { lean: sum(lean), cross: Phasors { re: sum(cross.re), im: sum(cross.im) } },
+        }
+    }
+
     /// The smaller eigenvalue over the larger: 0 for a single source, 1 for diffuse sound.
     #[inline(always)]
     pub(crate) fn diffuseness(&self) -> Lanes {
@@ -51,6 +73,13 @@ impl Bearing {
     #[inline(always)]
     pub(crate) fn dot(self, other: Self) -> Lanes {
         self.lean * other.lean + self.cross.dot(other.cross)
+    }
+
+    /// With parts that are too small to matter set to 0, before they reach the denormal range.
+    #[inline(always)]
+    pub(super) fn flushed(self) -> Self {
+        let flushed = |part: Lanes| part.map(|value| if value.abs() < 1e-18 { 0.0 } else { value });
+        Self { lean: flushed(self.lean), cross: Phasors { re: flushed(self.cross.re), im: flushed(self.cross.im) } }
     }
 
     #[inline(always)]

@@ -53,6 +53,12 @@ impl Field {
         self.frames += 1;
     }
 
+    /// Becomes what is left of `whole` when each block's filter has taken its part.
+    pub(super) fn measure_rest(&mut self, whole: &Self, taken: &[Filter]) {
+        measure_rest(self, whole, taken);
+        self.frames += 1;
+    }
+
     /// Writes one block of a new channel's spectrum.
     #[inline(always)]
     pub(crate) fn render(&self, block: usize, blend: &Blend, spectrum: &mut [Complex32]) {
@@ -74,6 +80,24 @@ fn measure(field: &mut Field, left: &[Complex32], right: &[Complex32]) {
         block.read(left, &mut left_layers[block.layers.clone()]);
         block.read(right, &mut right_layers[block.layers.clone()]);
     }
+    pool_layers(field);
+}
+
+#[vectorised]
+fn measure_rest(rest: &mut Field, whole: &Field, taken: &[Filter]) {
+    for (block, taken) in whole.grid.blocks().iter().zip(taken) {
+        for layer in one_by_one(block.layers.clone()) {
+            let (left, right) = (whole.layers[0][layer], whole.layers[1][layer]);
+            rest.layers[0][layer] = left - taken.left.of(left, right);
+            rest.layers[1][layer] = right - taken.right.of(left, right);
+        }
+    }
+    pool_layers(rest);
+}
+
+#[inline(always)]
+fn pool_layers(field: &mut Field) {
+    let [left_layers, right_layers] = &field.layers;
     for (block, covariance) in field.grid.blocks().iter().zip(&mut field.covariances) {
         let mut sum = Covariance::default();
         for layer in one_by_one(block.layers.clone()) {
@@ -91,6 +115,6 @@ fn render(field: &Field, block: usize, blend: &Blend, spectrum: &mut [Complex32]
     block.write(
         spectrum,
         #[inline(always)]
-        |layer| blend.from_left * left[layer] + blend.from_right * right[layer],
+        |layer| blend.of(left[layer], right[layer]),
     );
 }

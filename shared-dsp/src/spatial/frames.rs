@@ -13,13 +13,14 @@ pub(crate) struct LiveFrames {
     pub(crate) played_seconds: f32,
 }
 
-/// Half-overlapping sine windows: twice the overlap would double the work and gain under 0.2 dB.
 pub(crate) fn framing(format: Format, latency: Latency, live: LiveFrames) -> Result<Framing, Error> {
-    let rate_hz = format.sample_rate_hz();
     match latency {
-        Latency::Studio => Ok(Framing::symmetric(rate_hz, STUDIO_FRAME_SECONDS, 2)?
-            .with_window(Window::Sine)
-            .with_pacing(Pacing::Spread)),
-        Latency::Live => Framing::low_latency(rate_hz, live.analysed_seconds, live.played_seconds),
+        Latency::Studio => studio_framing(format.sample_rate_hz()),
+        Latency::Live => Framing::low_latency(format.sample_rate_hz(), live.analysed_seconds, live.played_seconds),
     }
+}
+
+/// Half-overlapping sine windows: twice the overlap would double the work and gain under 0.2 dB.
+pub(super) fn studio_framing(rate_hz: u32) -> Result<Framing, Error> {
+    Ok(Framing::symmetric(rate_hz, STUDIO_FRAME_SECONDS, 2)?.with_window(Window::Sine).with_pacing(Pacing::Spread))
 }

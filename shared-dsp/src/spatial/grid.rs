@@ -61,6 +61,16 @@ impl Block {
         self.layers.len()
     }
 
+    /// The mean of each cell's bins. `values` must reach to the end of the block.
+    #[inline(always)]
+    pub(super) fn means(&self, values: &[f32]) -> Lanes {
+        let (width, bins) = (self.width(), &values[self.first_bin..][..self.width() * LANES]);
+        match width {
+            1 => Lanes::from_fn(|lane| bins[lane]),
+            _ => Lanes::from_fn(|lane| bins[lane * width..][..width].iter().sum()) * (1.0 / width as f32),
+        }
+    }
+
     /// Copies this block out of a spectrum.
     #[inline(always)]
     pub(super) fn read(&self, spectrum: &[Complex32], layers: &mut [Phasors]) {

@@ -15,14 +15,14 @@ use arrayvec::ArrayVec;
 use basilar_simd::vectorised;
 
 use super::covariance::Bearing;
-use super::{Blend, Covariance, Field, Filter, Grid, MAX_PLACES, Place};
+use super::{Covariance, Field, Filter, Grid, MAX_PLACES, Place};
 use crate::fitting::{Fitted, Visitor, visit_fields};
 use crate::signal::{Lanes, Phasors, in_whole_vectors, one_by_one, one_pole_step};
 
 /// The places, then the diffuse sound.
 const MAX_PARTS: usize = MAX_PLACES + 1;
 /// Even a point source is taken to be this diffuse, so that the model can always be inverted.
-const BLUR: f32 = 1e-4;
+pub(super) const BLUR: f32 = 1e-4;
 /// A part keeps this much of its share of a cell however little the filter gives it, so that it can come back.
 const LEAST_KEPT_SHARE: f32 = 0.002;
 /// The time constant of what a part did a moment ago. With long hops, that is the last frame.
@@ -187,24 +187,11 @@ impl<'a> Model<'a> {
         self.parts[part].share
     }
 
-    /// A part's covariance times the inverse of the model's. Those of all the parts add up to the identity.
-    ///
-    /// It is written as a correction to a plain mask, which stays exact in single precision when one part has it all.
+    /// Those of all the parts add up to the identity.
     #[inline(always)]
     pub(crate) fn wiener_filter(&self, part: usize) -> Filter {
         let Part { bearing, share, .. } = self.parts[part];
-        let Bearing { lean, cross } = (bearing - self.bearing) * (share / self.spread);
-        let (left_power, right_power) = (self.bearing.lean + 1.0, Lanes::ONE - self.bearing.lean);
-        let (model_cross, crosses) = (self.bearing.cross, cross * self.bearing.cross.conj());
-        let left = Blend {
-            from_left: Phasors::real(share + lean * right_power) - crosses,
-            from_right: cross * left_power - model_cross * lean,
-        };
-        let right = Blend {
-            from_left: (cross * right_power + model_cross * lean).conj(),
-            from_right: Phasors::real(share - lean * left_power) - crosses.conj(),
-        };
-        Filter { left, right }
+        Filter::wiener(share, bearing, self.bearing, self.spread)
     }
 
     /// R⁻¹ C R⁻¹ for the model R and a measured C, arranged so that no large terms cancel.

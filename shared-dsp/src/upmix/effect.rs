@@ -54,7 +54,7 @@ impl<const OUTPUTS: usize> Effect for Spreader<OUTPUTS> {
     fn new(format: Format, latency: Latency, settings: &Settings) -> Result<Self, Error> {
         const { assert!(OUTPUTS == MAX_SPEAKERS || OUTPUTS == ALL_SPEAKERS) };
         let framing = framing(format, latency, LIVE_FRAMES)?;
-        let steering = Steering::new(&framing, settings);
+        let steering = Steering::new(&framing, latency, settings)?;
         let mut upmixer = Self {
             format,
             dry: DryPath::new(format, framing.latency_samples())?,
@@ -64,7 +64,7 @@ impl<const OUTPUTS: usize> Effect for Spreader<OUTPUTS> {
             rear_delays: std::array::from_fn(|_| Tap::new(format, format.samples_in(LONGEST_REAR_DELAY_MS / 1000.0))),
             gains: [Ramp::new(format, 0.0); OUTPUTS],
             audition: Ramp::new(format, 0.0),
-            viewer: Viewer::new(&framing, &steering.field),
+            viewer: Viewer::new(&framing, &steering.input.field),
             steering,
         };
         upmixer.set_settings(settings);
@@ -114,11 +114,12 @@ impl<const OUTPUTS: usize> Effect for Spreader<OUTPUTS> {
             let range = start..len.min(start + left_in_hop.min(SLICE_LEN));
             let input = input.map(|channel| &channel[range.clone()]);
             let mut speakers = output.each_mut().map(|channel| &mut channel[range.clone()]);
+            self.steering.input.listen(&input, self.steering.settings.voice_amount() > 0.0);
             self.stft.process(&input, &mut speakers, &mut self.steering);
             self.finish(input, &mut speakers);
             // Only between hops, so that the size of the blocks makes no difference.
             if range.len() == left_in_hop {
-                self.lfe.set_input_gains(self.steering.aligner.wanted_gains(self.steering.settings.align));
+                self.lfe.set_input_gains(self.steering.input.aligner.wanted_gains(self.steering.settings.align));
             }
             start = range.end;
         }
@@ -143,7 +144,7 @@ impl<const OUTPUTS: usize> Effect for Spreader<OUTPUTS> {
 impl<const OUTPUTS: usize> Spreader<OUTPUTS> {
     /// What was wrong between the channels for most of the time since the last reset, whether or not Align is on.
     pub fn usual_misalignment(&self) -> Misalignment {
-        self.steering.aligner.usually_found()
+        self.steering.input.aligner.usually_found()
     }
 
     /// From what the steering wrote to what the loudspeakers play.

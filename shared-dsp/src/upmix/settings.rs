@@ -68,6 +68,9 @@ pub struct Settings {
     pub height_low_cut_hz: f32,
     /// Corrects whatever [`Misalignment`](super::Misalignment) the input has.
     pub align: bool,
+    /// At 100 the centre speaker has the voice, which a trained network finds by its sound, and little else. At 0 it
+    /// has whatever sits in the centre, and the network rests.
+    pub voice_centre_percent: f32,
     solos: [bool; ALL_SPEAKERS],
 }
 
@@ -89,6 +92,7 @@ impl Default for Settings {
             height_level_db: -6.0,
             height_low_cut_hz: 250.0,
             align: false,
+            voice_centre_percent: 0.0,
             solos: [false; ALL_SPEAKERS],
         }
     }
@@ -141,6 +145,11 @@ impl Settings {
         if self.feeds_tops() && self.height_level_db > HEIGHT_OFF_DB { db_to_gain(self.height_level_db) } else { 0.0 }
     }
 
+    /// How much of the voice is taken out of the mix before that is spread, from 0 to 1.
+    pub(super) fn voice_amount(&self) -> f32 {
+        if self.is_steered() { self.voice_centre_percent / 100.0 } else { 0.0 }
+    }
+
     pub(super) fn is_steered(&self) -> bool {
         self.method == Method::DirectAmbient
     }
@@ -159,7 +168,7 @@ impl settings::Settings for Settings {
                 .chain(solos(bed))
                 .chain(height_controls())
                 .chain(solos(tops))
-                .chain([align])
+                .chain([align, voice_control()])
                 .collect()
         });
         &CONTROLS
@@ -172,6 +181,7 @@ impl settings::Settings for Settings {
             Preset::new("Music", Self { centre_width_percent: 35.0, ..no_lfe }),
             Preset::new("Film", Self { surround_level_db: 1.5, lfe_level_db: 0.0, lfe_crossover_hz: 120.0, ..usual }),
             Preset::new("Clear Dialogue", Self { centre_level_db: 4.0, surround_level_db: -4.0, ..no_lfe }),
+            Preset::new("Voice in the Centre", Self { voice_centre_percent: 100.0, ..usual }),
             Preset::new("Subtle", Self { centre_width_percent: 50.0, surround_level_db: -6.0, ..no_lfe }),
             Preset::new("Wraparound", Self { front_width_percent: 170.0, surround_level_db: 3.0, ..usual }),
             Preset::new("Open Ceiling", Self { height_level_db: -2.0, height_low_cut_hz: 500.0, ..usual }),
@@ -235,6 +245,12 @@ fn height_controls() -> [UpmixControl; 2] {
             .with_help("Ambience below this stays at ear height.")
             .only_when(|s, _| s.height_gain() > 0.0),
     ]
+}
+
+fn voice_control() -> UpmixControl {
+    UpmixControl::number("voice-centre", "Voice to Centre", Unit::Percent, 0.0..=100.0, |s| &mut s.voice_centre_percent)
+        .with_help("Gives the centre speaker the voice, found by its sound, in place of all that sits in the centre.")
+        .only_when(|s, _| s.is_steered())
 }
 
 fn solo_control(role: Role) -> UpmixControl {

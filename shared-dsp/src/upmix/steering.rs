@@ -8,13 +8,11 @@ use basilar_simd::vectorised;
 use super::settings::WHOLE_AMBIENCE_DB;
 use super::steady::SteadyCentre;
 use super::{MAX_SPEAKERS, Role, Settings};
-use crate::db_to_gain;
 use crate::signal::{LANES, Lanes, Phasors, Ramp};
-use crate::spatial::{
-    Aligner, Blend, Context, Field, Filter, Grid, Place, Separator, Tuning, panning_distance_masks, panning_index,
-};
+use crate::spatial::{Blend, Context, Filter, Input, Place, Separator, Tuning, panning_distance_masks, panning_index};
 use crate::speakers::{CENTRE, LFE, REAR_PAIR, SIDE_PAIR, TOP_BACK_PAIR, TOP_FRONT_PAIR};
 use crate::stft::{Complex32, Frame, Framing, Transform};
+use crate::{Error, Latency, db_to_gain};
 
 /// Direct sound is modelled as coming from these. A source between two is split between them, and so keeps its place.
 const PLACES: [Place; 5] =
@@ -64,8 +62,7 @@ const POWER_YIELDED_TO_TOPS: f32 = 3.0;
 pub(super) struct Steering {
     /// For the next frame.
     pub(super) settings: Settings,
-    pub(super) aligner: Aligner,
-    pub(super) field: Field,
+    pub(super) input: Input,
     pub(super) separator: Separator,
     steady_centre: SteadyCentre,
     /// Those of the frame in hand.
@@ -94,15 +91,31 @@ struct Feeds {
     top: Filter,
 }
 
-impl Steering {
-    pub(super) fn new(framing: &Framing, settings: &Settings) -> Self {
-        let (grid, glide) = (Grid::new(framing), Ramp::per_frame(framing));
+impl Feeds {
+    /// From feeds of what `voice` leaves to feeds of the input. The voice stays in front, with `centre_share` of its
+    /// mid in the centre.
+    #[inline(always)]
+    fn with_voice(&self, voice: &Filter, centre_share: f32) -> Self {
+        let (rest, centre) = (Filter::IDENTITY - *voice, (voice.left + voice.right) * (0.5 * centre_share));
         Self {
+            front: self.front.after(&rest) + *voice - Filter { left: centre, right: centre },
+            centre: self.centre.after(&rest) + centre,
+            rear: self.rear.after(&rest),
+            side: self.side.after(&rest),
+            top: self.top.after(&rest),
+        }
+    }
+}
+
+impl Steering {
+    pub(super) fn new(framing: &Framing, latency: Latency, settings: &Settings) -> Result<Self, Error> {
+        let (input, glide) = (Input::new(framing, latency)?, Ramp::per_frame(framing));
+        let grid = input.field.grid();
+        Ok(Self {
             settings: *settings,
-            separator: Separator::new(&grid, framing.hop_seconds(), &TUNING),
+            separator: Separator::new(grid, framing.hop_seconds(), &TUNING),
             steady_centre: SteadyCentre::new(grid.blocks().len(), framing.hop_seconds()),
-            aligner: Aligner::new(framing),
-            field: Field::new(grid),
+            input,
             current: *settings,
             channels: ArrayVec::new(),
             indices: ArrayVec::new(),
@@ -113,12 +126,11 @@ impl Steering {
             height_gain: glide,
             height_low_cut_hz: glide,
             has_backs: false,
-        }
+        })
     }
 
     pub(super) fn reset(&mut self) {
-        self.aligner.reset();
-        self.field.reset();
+        self.input.reset();
         self.separator.reset();
         self.steady_centre.reset();
         let Self { centre_share, centre_gain, surround_gain, front_width, height_gain, height_low_cut_hz, .. } = self;
@@ -145,8 +157,8 @@ impl Steering {
         self.height_low_cut_hz.step_to(settings.height_low_cut_hz);
         self.has_backs = settings.layout.has(Role::LeftBack);
         if settings.is_steered() {
-            self.separator.separate(&self.field, &PLACES);
-            self.steady_centre.follow(&self.field, &self.separator, DIFFUSE_PART);
+            self.separator.separate(self.input.rest(), &PLACES);
+            self.steady_centre.follow(self.input.rest(), &self.separator, DIFFUSE_PART);
         } else {
             self.place_virtual_indices();
         }
@@ -182,24 +194,23 @@ impl Steering {
         let phantom = Filter { left: middle, right: middle };
         let (surround_gain, width) = (self.surround_gain.value(), self.front_width.value());
 
-        let hz = self.field.grid().blocks()[block].hz;
+        let hz = self.input.field.grid().blocks()[block].hz;
         let (mut around, mut top) = (ambience, Filter::SILENT);
         if self.height_gain.value() > 0.0 {
             let gain = low_cut(hz, self.height_low_cut_hz.value()) * self.height_gain.value();
             top = ambience * gain;
             around = ambience * (Lanes::ONE / (gain * gain * POWER_YIELDED_TO_TOPS + 1.0).sqrt());
         }
+        // As the voice moves into the centre speaker, the rest of the centre moves out.
+        let centre_share = self.centre_share.value() * (1.0 - self.input.voice_amount());
         let mut behind = around * surround_gain;
         let mut front = Filter::IDENTITY
-            - phantom * self.centre_share.value()
+            - phantom * centre_share
             - around * (surround_gain.min(most_surround_gain) * FRAC_1_SQRT_2);
         let mut wrapped = Filter::SILENT;
         if width > 1.0 {
             let drawn = (Filter::IDENTITY - phantom - ambience) * ((width - 1.0) * MOST_WRAP);
             (front, wrapped) = (front - drawn, drawn * SQRT_2);
-        } else if width < 1.0 {
-            let narrowing = (front.right - front.left) * ((1.0 - width) / 2.0);
-            front = Filter { left: front.left + narrowing, right: front.right - narrowing };
         }
         if self.has_backs {
             let back = to_the_back(&behind, hz);
@@ -207,13 +218,21 @@ impl Steering {
         } else {
             behind = behind + wrapped;
         }
-        let centre = middle * (SQRT_2 * self.centre_share.value() * self.centre_gain.value());
-        Feeds { front, centre, rear: behind, side: wrapped, top }
+        let mut feeds = Feeds { front, centre: middle * centre_share, rear: behind, side: wrapped, top };
+        if let Some(voice) = self.input.voice() {
+            feeds = feeds.with_voice(&voice[block], self.centre_share.value());
+        }
+        if width < 1.0 {
+            let narrowing = (feeds.front.right - feeds.front.left) * ((1.0 - width) / 2.0);
+            feeds.front = Filter { left: feeds.front.left + narrowing, right: feeds.front.right - narrowing };
+        }
+        feeds.centre = feeds.centre * (SQRT_2 * self.centre_gain.value());
+        feeds
     }
 
     /// The paper's upmix (its section 3.2). At unity gains the loudspeakers add up to L + R.
     fn panning_index_feeds(&self, block: usize) -> Feeds {
-        let [left, right] = self.field.covariances()[block].channel_powers().map(Lanes::sqrt);
+        let [left, right] = self.input.field.covariances()[block].channel_powers().map(Lanes::sqrt);
         let mut masks = [Lanes::ZERO; MAX_SPEAKERS];
         for lane in 0..LANES {
             let cell = &mut [0.0; MAX_SPEAKERS][..self.indices.len()];
@@ -251,23 +270,23 @@ fn to_the_back(ambience: &Filter, hz: Lanes) -> Filter {
 
 impl Transform for Steering {
     fn steps(&self) -> usize {
-        3
+        self.input.steps() + 2
     }
 
     fn run_step(&mut self, step: usize, frame: Frame<'_>) {
-        match step {
-            0 => self.field.measure(self.aligner.process(self.settings.align, frame.inputs)),
-            1 => self.analyse(),
-            _ => {
+        match step.checked_sub(self.input.steps()) {
+            None => self.input.run_step(step, frame.inputs, self.settings.align, self.settings.voice_amount()),
+            Some(0) => self.analyse(),
+            Some(_) => {
                 render(self, frame.outputs);
-                self.aligner.add_correction(frame.inputs, frame.outputs);
+                self.input.aligner.add_correction(frame.inputs, frame.outputs);
             }
         }
     }
 
     fn wrote_output(&self, channel: usize) -> bool {
         match channel {
-            ..CENTRE => self.departs_from_downmix() || self.aligner.is_correcting(),
+            ..CENTRE => self.departs_from_downmix() || self.input.aligner.is_correcting(),
             CENTRE => self.current.layout.has(Role::Centre),
             LFE => false,
             REAR_PAIR..SIDE_PAIR => self.current.has_surrounds(),
@@ -284,7 +303,7 @@ fn render(steering: &Steering, outputs: &mut [Box<[Complex32]>]) {
     let [front, [centre, _], rear, side, tops @ ..] = outputs.as_chunks_mut::<2>().0 else { return };
     let [corrects, has_centre, has_rear, has_side, has_top] =
         [0, CENTRE, REAR_PAIR, SIDE_PAIR, TOP_FRONT_PAIR].map(|at| steering.wrote_output(at));
-    let (field, most_surround_gain) = (&steering.field, db_to_gain(WHOLE_AMBIENCE_DB));
+    let (field, most_surround_gain) = (&steering.input.field, db_to_gain(WHOLE_AMBIENCE_DB));
     for block in 0..field.covariances().len() {
         let feeds = match steering.current.is_steered() {
             true => steering.direct_and_ambient_feeds(block, most_surround_gain),

@@ -120,7 +120,7 @@ impl Viewer {
         }
         self.samples_to_meter = self.sample_rate_hz as usize;
 
-        if let Some(seconds) = self.survey.follow(&steering.field, |_| {}) {
+        if let Some(seconds) = self.survey.follow(&steering.input.field, |_| {}) {
             display_step(seconds, &mut self.ambient);
             // The scale is to the mean of two channels, and a sector holds their sum.
             let scale = display_step(seconds, &mut self.direct) * 2.0 * self.survey.power_scale();
@@ -131,13 +131,13 @@ impl Viewer {
         display_db(&self.speaker_powers[MAX_SPEAKERS..], &mut view.top_levels_db);
         display_db(&self.direct, &mut view.direct_db);
         display_db(&self.ambient, &mut view.ambient_db);
-        view.misalignment = steering.aligner.found();
+        view.misalignment = steering.input.aligner.found();
         view.diagnosis = self.survey.diagnosis();
     }
 
     /// Returns the power that is not direct.
     fn add_direct(&mut self, steering: &Steering, scale: f32) -> f32 {
-        let (field, mut ambient) = (&steering.field, Lanes::ZERO);
+        let (field, mut ambient) = (&steering.input.field, Lanes::ZERO);
         let degrees_at = degrees_of_pan(&steering.settings);
         for (index, (block, cells)) in field.grid().blocks().iter().zip(field.covariances()).enumerate() {
             let (pans, powers) = (cells.bearing.pans(), cells.power * (scale * block.width() as f32));

@@ -3,6 +3,7 @@
 mod controls;
 mod detection;
 mod separation;
+mod voice;
 
 use std::f64::consts::TAU;
 

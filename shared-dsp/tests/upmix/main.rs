@@ -1,6 +1,7 @@
 //! The upmixer: sources stay put, ambience goes behind, and the downmix gives the input back.
 
 mod heights;
+mod voice;
 
 use std::f32::consts::FRAC_1_SQRT_2;
 

@@ -6,10 +6,10 @@ use std::time::Instant;
 use anyhow::Result;
 use basilar_audio::Clip;
 use shared_dsp::bass::VirtualBass;
-use shared_dsp::demix::{Demixer, StemSplitter};
+use shared_dsp::demix::{self, Demixer, VoiceSplitter};
 use shared_dsp::denoise::{self, Denoiser};
 use shared_dsp::stft::{Frame, Framing, Stft, Transform};
-use shared_dsp::upmix::Upmixer;
+use shared_dsp::upmix::{self, HeightUpmixer, Upmixer};
 use shared_dsp::{Effect, Format, Latency};
 
 use crate::table::Table;
@@ -46,8 +46,14 @@ pub(super) fn run(music: &Clip, format: Format, runs: u32) -> Result<()> {
     bench.effect_with::<Denoiser>("Denoise with Voice", &voice)?;
     bench.effect::<VirtualBass>("Bass")?;
     bench.effect::<Demixer>("Demix")?;
-    bench.effect::<StemSplitter>("Demix Stems")?;
+    let mut karaoke = demix::Settings::default();
+    karaoke.voice.mute = true;
+    bench.effect_with::<Demixer>("Demix with Voice", &karaoke)?;
+    bench.effect::<VoiceSplitter>("Demix Stems")?;
     bench.effect::<Upmixer>("Upmix")?;
+    let mut bed = upmix::Settings::default();
+    (bed.layout, bed.voice_centre_percent) = (upmix::Layout::SevenOneFour, 100.0);
+    bench.effect_with::<HeightUpmixer>("Upmix 7.1.4 with Voice", &bed)?;
     println!(
         "## Blocks\n\n{SECONDS} s of stereo at {} Hz, each block at its best of {runs}. \"Bare STFTs\" is the whole cost over \
          that of the first row. A worst block is given as a share of the time that it plays for. The tail fades through the \

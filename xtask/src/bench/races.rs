@@ -21,13 +21,14 @@ const NOISERED: Rival = ("sox noisered", "sox in.wav out/out.wav noisered noise.
 const VIRTUALBASS: Rival = ("ffmpeg virtualbass", "ffmpeg -i in.wav -af virtualbass -c:a pcm_f32le out/out.wav");
 const SURROUND: Rival = ("ffmpeg surround", "ffmpeg -i in.wav -af surround -c:a pcm_f32le out/out.wav");
 
-const RACES: [(&str, &[Rival]); 7] = [
+const RACES: [(&str, &[Rival]); 8] = [
     ("denoise in.wav --learn 0..2 -o out", &[AFFTDN, NOISERED]),
     ("denoise in.wav -o out", &[AFFTDN]),
     ("denoise in.wav --voice -o out", &[]),
     ("bass in.wav -o out", &[VIRTUALBASS]),
     ("upmix in.wav --layout 5.1 -o out", &[SURROUND]),
     ("demix in.wav --pan-index 0.2,0.5,0.8 -o out", &[SURROUND]),
+    ("demix in.wav --voice -o out", &[SURROUND]),
     ("compare in.wav processed.wav", &[]),
 ];
 

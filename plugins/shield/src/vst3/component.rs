@@ -228,7 +228,7 @@ impl<P: Shielded> IAudioProcessorTrait for Component<P> {
         output_count: i32,
     ) -> tresult {
         // SAFETY: the lists are the host's.
-        let offered = unsafe { [list(inputs, input_count).to_vec(), list(outputs, output_count).to_vec()] };
+        let mut offered = unsafe { [list(inputs, input_count).to_vec(), list(outputs, output_count).to_vec()] };
         let Some(widths) = speakers::nearest_layout::<P>(&offered) else { return kResultFalse };
         let mut native = speakers::native::<P>(&widths);
         let [inputs, outputs] = native.each_mut().map(|side| (side.as_mut_ptr(), side.len() as i32));
@@ -236,6 +236,7 @@ impl<P: Shielded> IAudioProcessorTrait for Component<P> {
         if unsafe { self.framework.setBusArrangements(inputs.0, inputs.1, outputs.0, outputs.1) } != kResultOk {
             return kResultFalse;
         }
+        speakers::complete(&mut offered, &native);
         let agrees = speakers::can_serve(&native, &offered);
         *lock(&self.layout) = Layout { widths, speakers: if agrees { offered } else { native } };
         verdict(agrees)

@@ -23,6 +23,13 @@ pub(super) fn nearest_layout<P: Shielded>(offered: &Arrangement) -> Option<[Vec<
     layouts.find(|widths| widths.each_ref().map(|side| side.first().copied()) == main_widths)
 }
 
+/// Adds the buses that the host left out, as it does for a project that was saved before the plugin had them.
+pub(super) fn complete(offered: &mut Arrangement, native: &Arrangement) {
+    for (offered, native) in offered.iter_mut().zip(native) {
+        offered.extend(native.iter().skip(offered.len()));
+    }
+}
+
 /// Whether the layout with the labels `native` can be used as `offered`. A bus other than the main one may be empty.
 pub(super) fn can_serve(native: &Arrangement, offered: &Arrangement) -> bool {
     native.iter().zip(offered).all(|(native, offered)| {

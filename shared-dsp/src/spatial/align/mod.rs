@@ -1,18 +1,17 @@
 //! Align: finds a skew, an imbalance or an inverted channel, and takes it out of each frame.
 
 mod balance;
+mod corrector;
 mod misalignment;
 mod skew;
 
-use std::f32::consts::TAU;
-
 use balance::BalanceFinder;
-use basilar_simd::vectorised;
+pub(crate) use corrector::{Correction, Corrector};
 use misalignment::History;
 pub use misalignment::Misalignment;
 use skew::SkewFinder;
 
-use crate::signal::{LANES, Lanes};
+use crate::signal::Lanes;
 use crate::stft::{Complex32, Framing};
 use crate::{Ramp, db_to_gain};
 
@@ -35,7 +34,6 @@ fn vote_weight(power: Lanes) -> Lanes {
 }
 
 pub(crate) struct Aligner {
-    bin_width_hz: f32,
     audible_bins: usize,
     quietest_power: f32,
     frames_per_task: usize,
@@ -50,10 +48,7 @@ pub(crate) struct Aligner {
     /// The correction in force: the skew taken out, and the gains of left and right.
     skew_us: Ramp,
     gains: [Ramp; 2],
-    /// For each bin, the phase by which the left channel is held back and the right brought forward.
-    turns: Vec<Complex32>,
-    turns_skew_us: f32,
-    aligned: [Box<[Complex32]>; 2],
+    corrector: Corrector,
 }
 
 impl Aligner {
@@ -61,7 +56,6 @@ impl Aligner {
         let (bins, bin_width_hz, ramp) = (framing.bins(), framing.bin_width_hz(), Ramp::per_frame(framing));
         let frames_per_task = (TASK_SECONDS / framing.hop_seconds()).round().max(1.0) as usize;
         Self {
-            bin_width_hz,
             audible_bins: bins.min((AUDIBLE_HZ / bin_width_hz) as usize),
             quietest_power: (QUIETEST_AMPLITUDE * framing.analysis_window().iter().sum::<f32>() / 2.0).powi(2),
             frames_per_task,
@@ -74,9 +68,7 @@ impl Aligner {
             history: History::default(),
             skew_us: ramp,
             gains: [ramp; 2],
-            turns: vec![Complex32::ONE; bins],
-            turns_skew_us: 0.0,
-            aligned: [(); 2].map(|()| vec![Complex32::ZERO; bins].into()),
+            corrector: Corrector::new(framing),
         }
     }
 
@@ -117,30 +109,22 @@ impl Aligner {
         self.skew_us.step_to(if is_on { self.found.skew_us } else { 0.0 });
         let wanted = self.wanted_gains(is_on);
         self.gains.iter_mut().zip(wanted).for_each(|(gain, wanted)| gain.step_to(wanted));
-        if !self.is_correcting() {
-            return spectra;
-        }
-        if self.turns_skew_us != self.skew_us.value() {
-            self.turns_skew_us = self.skew_us.value();
-            write_turns(-TAU * self.bin_width_hz * 1e-6 * self.turns_skew_us / 2.0, &mut self.turns);
-        }
-        let [aligned_left, aligned_right] = &mut self.aligned;
-        correct(left, &self.turns, self.gains[0].value(), 1.0, aligned_left);
-        correct(right, &self.turns, self.gains[1].value(), -1.0, aligned_right);
-        &self.aligned
+        self.corrector.apply(self.correction(), spectra)
     }
 
-    /// Whether the latest frame was changed.
+    /// What was done to the latest frame.
+    pub(crate) fn correction(&self) -> Correction {
+        Correction { skew_us: self.skew_us.value(), gains: self.gains.map(|gain| gain.value()) }
+    }
+
     pub(crate) fn is_correcting(&self) -> bool {
-        self.skew_us.value() != 0.0 || self.gains.iter().any(|gain| gain.value() != 1.0)
+        self.correction() != Correction::NONE
     }
 
     /// Both effects add their output to the dry input. This adds to the first two outputs what aligns that too.
     pub(crate) fn add_correction(&self, spectra: &[Box<[Complex32]>], outputs: &mut [Box<[Complex32]>]) {
         if self.is_correcting() {
-            for ((aligned, spectrum), output) in self.aligned.iter().zip(spectra).zip(outputs) {
-                add_difference(aligned, spectrum, output);
-            }
+            self.corrector.add_change(spectra, outputs);
         }
     }
 
@@ -165,35 +149,5 @@ impl Aligner {
                 self.history.add(&self.found);
             }
         }
-    }
-}
-
-/// Unit phasors that turn by so much from each to the next.
-#[vectorised]
-fn write_turns(radians: f32, turns: &mut [Complex32]) {
-    let (step, mut turn) = (Complex32::cis(radians), Complex32::ONE);
-    let first: [Complex32; LANES] = std::array::from_fn(|_| {
-        let next = turn * step;
-        std::mem::replace(&mut turn, next)
-    });
-    let (block_step, mut block_turn) = (Complex32::cis(radians * LANES as f32), Complex32::ONE);
-    for block in turns.chunks_mut(LANES) {
-        block.iter_mut().zip(first).for_each(|(turn, first)| *turn = first * block_turn);
-        block_turn *= block_step;
-    }
-}
-
-/// Scales a spectrum, and turns it by `turns` if `direction` is 1 or back by them if it is -1.
-#[vectorised]
-fn correct(spectrum: &[Complex32], turns: &[Complex32], gain: f32, direction: f32, aligned: &mut [Complex32]) {
-    for ((aligned, bin), turn) in aligned.iter_mut().zip(spectrum).zip(turns) {
-        *aligned = bin * Complex32::new(gain * turn.re, gain * direction * turn.im);
-    }
-}
-
-#[vectorised]
-fn add_difference(aligned: &[Complex32], spectrum: &[Complex32], output: &mut [Complex32]) {
-    for ((output, aligned), bin) in output.iter_mut().zip(aligned).zip(spectrum) {
-        *output += aligned - bin;
     }
 }

@@ -214,10 +214,10 @@ fn at_an_unsupported_rate_the_input_passes() {
 #[test]
 fn the_stems_add_up_to_the_input() {
     let clip = signal::band(RATE_HZ, 0.5, 2);
-    let mut plugin = start("Demix Stems", &[]);
-    assert_eq!(plugin.buses().unwrap()[1], [2; 7]);
+    let mut plugin = start("Demix Stems", &[("Voice", "On")]);
+    assert_eq!(plugin.buses().unwrap()[1], [2; 8]);
     let output = plugin.bounce(&clip).unwrap();
-    assert!(output[2..8].iter().all(|stem| peak(stem) > 0.001));
+    assert!(output[2..8].iter().all(|stem| peak(stem) > 0.001) && peak(&output[14]) > 0.0);
     for side in 0..2 {
         let stems: Vec<&[f32]> = output[2 + side..].iter().step_by(2).map(Vec::as_slice).collect();
         assert!(error_db(&signal::sum(&stems), &clip[side]) < -100.0);

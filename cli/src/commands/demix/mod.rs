@@ -1,14 +1,15 @@
 //! `basilar demix`.
 
-use std::path::{Path, PathBuf};
+mod report;
+
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use serde::Serialize;
+use report::Stem;
 use shared_dsp::Effect;
 use shared_dsp::demix::{
-    Detection, Detector, Diagnosis, MAX_SOURCES, Place, Settings, Source, Splitter, index_to_pan, pan_to_index,
+    Detection, Detector, Diagnosis, MAX_SOURCES, Method, Misalignment, Place, Settings, Splitter, index_to_pan,
 };
-use shared_dsp::settings::Unit;
 
 use super::misalignment;
 use crate::console;
@@ -19,7 +20,7 @@ const CHECK_SECONDS: f32 = 5.0;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// Where the sources are, such as L30,C,R60. Without any positions or a preset, they are found
+    /// Where the sources are, such as L30,C,R60. Without any positions, a preset or --voice, they are found
     #[arg(long, value_name = "PAN,...", value_delimiter = ',', value_parser = parse_pan, allow_hyphen_values = true)]
     pan: Vec<f32>,
 
@@ -43,23 +44,6 @@ pub(crate) struct Args {
     render: Render<Settings>,
 }
 
-#[derive(Serialize)]
-struct Report<'a> {
-    input: String,
-    sources: Vec<SourceReport>,
-    /// What lies outside every source's frequency range is only in here.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    remix: Option<&'a str>,
-}
-
-#[derive(Serialize)]
-struct SourceReport {
-    file: String,
-    pan_index: f64,
-    pan: f64,
-    delay_ms: f64,
-}
-
 pub(crate) fn run(mut args: Args) -> Result<()> {
     let places = args.given_places()?;
     let flags: Vec<String> = args.render.given_flags().map(str::to_owned).collect();
@@ -77,6 +61,18 @@ pub(crate) fn run(mut args: Args) -> Result<()> {
         source.moved |= was_given(&format!("source-{number}-new-pan")) && !was_given(&format!("source-{number}-move"));
     }
     let is_named = |number: &usize| flags.iter().any(|flag| flag.starts_with(&format!("source-{number}-")));
+    let wants_sources = args.detect
+        || flags.iter().any(|flag| flag.starts_with("source"))
+        || settings.active_sources() != Settings::default().active_sources()
+        || !places.is_empty();
+    if settings.voice.is_in_use() && !wants_sources {
+        if was_given("method") {
+            args.render.remark("--method has no effect on the voice and the backing");
+        }
+        let settings = &mut args.render.settings;
+        (settings.source_count, settings.method) = (1, Method::Wiener);
+        return args.render.each_file_in_parts(|job| part_voice(job, &args.render.settings, args.json));
+    }
     let plan = Plan {
         sources_to_find: (args.detect || !are_placed).then_some(most_sources),
         last_source_named: (1..=MAX_SOURCES).rfind(is_named).unwrap_or(0),
@@ -114,8 +110,17 @@ impl Args {
     }
 }
 
+fn part_voice(job: Job<'_, Settings>, settings: &Settings, json: bool) -> Result<()> {
+    let found = write(&job, settings, vec![Stem::Voice, Stem::Backing], json)?;
+    misalignment::report(&job, found, settings.align);
+    Ok(())
+}
+
 fn demix(job: Job<'_, Settings>, mut settings: Settings, plan: &Plan) -> Result<()> {
-    ensure!(job.format().channels() != 1, "it is mono, and sources are told apart by how two channels differ");
+    ensure!(
+        job.format().channels() != 1,
+        "it is mono, and sources are told apart by how two channels differ: only --voice works on mono"
+    );
     let mut detector = Detector::new(job.format())?;
     detector.set_align(settings.align);
     let frames = if plan.sources_to_find.is_some() { u64::MAX } else { job.format().samples_in(CHECK_SECONDS) as u64 };
@@ -132,28 +137,34 @@ fn demix(job: Job<'_, Settings>, mut settings: Settings, plan: &Plan) -> Result<
     let sources = settings.active_sources();
     let (named, count) = (plan.last_source_named, sources.len());
     ensure!(named <= count, "a flag is for source {named}, but there are only {count} sources: list them with --pan");
-    let stem = |number: usize| Part {
-        label: format!("source-{number}"),
-        channels: vec![2 * number, 2 * number + 1],
-        speakers: None,
-    };
-    let mut parts: Vec<Part> = (1..=sources.len()).map(stem).collect();
-    if !settings.changes_nothing() {
-        parts.push(Part { label: "remix".to_owned(), channels: vec![0, 1], speakers: None });
-    }
-    let inputs = job.inputs();
-    // Even a silent output takes time to stream.
-    let paths =
-        if count <= 3 { split::<3>(job, &settings, &parts) } else { split::<MAX_SOURCES>(job, &settings, &parts) }?;
-    let files: Vec<String> = paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
-    inputs.zip(files.chunks(parts.len())).try_for_each(|(input, files)| {
-        console::print(if plan.json { json_report(input, sources, files)? } else { plain_report(sources, files) })
-    })
+    let placed = sources.iter().enumerate().map(|(index, &source)| Stem::Placed(index, source));
+    let stems = settings.voice.is_in_use().then_some(Stem::Voice).into_iter().chain(placed).collect();
+    write(&job, &settings, stems, plan.json).map(drop)
 }
 
-fn split<const STEMS: usize>(job: Job<'_, Settings>, settings: &Settings, parts: &[Part]) -> Result<Vec<PathBuf>> {
+/// Writes the stems, and the remix unless that is the input. Returns what was wrong between the channels.
+fn write(job: &Job<'_, Settings>, settings: &Settings, mut stems: Vec<Stem>, json: bool) -> Result<Misalignment> {
+    stems.extend((!settings.changes_nothing()).then_some(Stem::Remix));
+    let parts: Vec<Part> = stems.iter().map(|stem| stem.part(job.format().channels())).collect();
+    // Even a silent output takes time to stream.
+    let (paths, found) = match settings.source_count {
+        ..=3 if !settings.voice.is_in_use() => split::<3>(job, settings, &parts),
+        _ => split::<{ MAX_SOURCES + 1 }>(job, settings, &parts),
+    }?;
+    let files: Vec<String> = paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
+    for (input, files) in job.inputs().zip(files.chunks(parts.len())) {
+        console::print(if json { report::json(input, &stems, files)? } else { report::plain(&stems, files) })?;
+    }
+    Ok(found)
+}
+
+fn split<const STEMS: usize>(
+    job: &Job<'_, Settings>,
+    settings: &Settings,
+    parts: &[Part],
+) -> Result<(Vec<PathBuf>, Misalignment)> {
     let mut splitter = Splitter::<STEMS>::new(job.format(), job.latency(), settings)?;
-    job.render_parts(&mut splitter, parts)
+    Ok((job.render_parts(&mut splitter, parts)?, splitter.usual_misalignment()))
 }
 
 fn place_sources(job: &Job<'_, Settings>, detection: &Detection, settings: &mut Settings) -> Result<()> {
@@ -178,31 +189,6 @@ fn explain_limits(job: &Job<'_, Settings>, diagnosis: Diagnosis, settings: &Sett
         Diagnosis::SpacedMicrophones if has_delays => {}
         _ => job.warn(format_args!("judging by its first {CHECK_SECONDS} seconds: {diagnosis}")),
     }
-}
-
-fn plain_report(sources: &[Source], files: &[String]) -> String {
-    let place = |source: &Source| match source.delay_ms {
-        0.0 => Unit::Pan.format(source.position),
-        delay_ms => format!("{}, {delay_ms:+.3} ms", Unit::Pan.format(source.position)),
-    };
-    let labels = sources.iter().map(|source| format!("{} (index {:.3})", place(source), pan_to_index(source.position)));
-    let line = |(label, file): (String, &String)| format!("{label:<20} {}", console::printable(file));
-    labels.chain(["remix".to_owned()]).zip(files).map(line).collect::<Vec<_>>().join("\n")
-}
-
-fn json_report(input: &Path, sources: &[Source], files: &[String]) -> Result<String> {
-    let rounded = |value: f32| (f64::from(value) * 1e4).round() / 1e4 + 0.0;
-    let describe = |(source, file): (&Source, &String)| SourceReport {
-        file: file.clone(),
-        pan_index: rounded(pan_to_index(source.position)),
-        pan: rounded(source.position),
-        delay_ms: rounded(source.delay_ms),
-    };
-    Ok(serde_json::to_string(&Report {
-        input: input.to_string_lossy().into_owned(),
-        sources: sources.iter().zip(files).map(describe).collect(),
-        remix: files.get(sources.len()).map(String::as_str),
-    })?)
 }
 
 fn parse_pan(text: &str) -> Result<f32, String> {

@@ -1,7 +1,7 @@
 //! Virtual bass: harmonics that let a low note be heard on a speaker that cannot play it.
 //!
 //! After Moon, Park and Whang, "Phase-matched Harmonic Generation and Variable Slope Exponential Weighting for Virtual
-//! Bass System". The low band is taken down to about 4 kHz and analysed into partials. Those under the speaker's
+//! Bass System". The low band is taken down to about 4 kHz and its notes are analysed into partials. Those under the speaker's
 //! cutoff get five harmonics each, in phase with the instrument's own, which are added to the untouched input.
 //!
 //! ```
@@ -22,11 +22,14 @@
 //! # Ok::<(), shared_dsp::Error>(())
 //! ```
 
+mod attacks;
 mod envelope;
 mod guard;
+mod knock;
 mod live;
 mod loudness;
 mod math;
+mod note_mask;
 mod output;
 mod partials;
 mod resample;
@@ -41,6 +44,7 @@ mod weights;
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
+use knock::Knock;
 use live::{Live, Punch};
 use output::Output;
 use resample::{Downsampler, ROUND_TRIP_DELAY, Upsampler};
@@ -67,6 +71,7 @@ const CHUNK_LEN: usize = 1024;
 /// The virtual bass, for mono or stereo.
 pub struct VirtualBass {
     mode: Mode,
+    knock: Knock,
     channels: Vec<Channel>,
     output: Output,
     chunk_fill: usize,
@@ -110,6 +115,7 @@ impl Effect for VirtualBass {
                 (Mode::Live(Box::new(live), Box::new(Punch::new(format, settings))), 0)
             }
         };
+        let knock = Knock::new(low_rate_hz, channels, (delay_len / factor).saturating_sub(ROUND_TRIP_DELAY), settings);
         let channel = |_| Channel {
             down: Downsampler::new(factor),
             up: Upsampler::new(factor),
@@ -120,7 +126,7 @@ impl Effect for VirtualBass {
         };
         let output = Output::new(format, latency, settings);
         let latency_samples = delay_len + output.latency_samples();
-        Ok(Self { mode, channels: (0..channels).map(channel).collect(), output, chunk_fill: 0, latency_samples })
+        Ok(Self { mode, knock, channels: (0..channels).map(channel).collect(), output, chunk_fill: 0, latency_samples })
     }
 
     fn output_channels(&self) -> usize {
@@ -134,6 +140,7 @@ impl Effect for VirtualBass {
     fn set_settings(&mut self, settings: &Settings) {
         let settings = &settings.clamped();
         self.output.set_settings(settings);
+        self.knock.set_settings(settings);
         match &mut self.mode {
             Mode::Studio(studio) => studio.set_settings(settings),
             Mode::Live(live, punch) => {
@@ -171,6 +178,7 @@ impl Effect for VirtualBass {
             channel.up.reset();
             channel.delay.reset();
         }
+        self.knock.reset();
         self.output.reset();
         self.chunk_fill = 0;
     }
@@ -204,6 +212,7 @@ impl VirtualBass {
             Mode::Studio(studio) => studio.process(&low, &mut low_added),
             Mode::Live(live, _) => live.process(&low, &mut low_added),
         }
+        self.knock.add(&low, &mut low_added);
         drop((low, low_added));
 
         let (mut delayed, mut added) = (PerChannel::new(), PerChannel::new());

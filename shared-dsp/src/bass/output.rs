@@ -2,13 +2,17 @@
 
 use basilar_simd::vectorised;
 
-use super::guard::Guard;
+use super::guard::{Guard, Signals};
 use super::speaker::{HighPass, LOW_CUT_DAMPINGS, SPEAKER_DAMPINGS};
-use super::{CHUNK_LEN, Settings};
+use super::{CHUNK_LEN, MAX_CHANNELS, PerChannel, Settings};
+use crate::signal::vector::add_scaled;
 use crate::{Format, Latency, Ramp, db_to_gain};
 
 /// Half the clip guard's look-ahead in Studio.
 const HALF_LOOKAHEAD_SECONDS: f32 = 0.005;
+/// The guard spares what lies above this. Critically damped, so that the two parts blend without a bump.
+const TREBLE_HZ: f32 = 500.0;
+const TREBLE_DAMPINGS: [f32; 1] = [2.0];
 
 pub(super) struct Output {
     /// The gains of the input, of what is added, and of the input as far as the guard may fall back on it.
@@ -16,6 +20,8 @@ pub(super) struct Output {
     gains: [[f32; CHUNK_LEN]; 3],
     low_cut: HighPass<2>,
     preview: HighPass<1>,
+    treble: HighPass<1>,
+    spared: [[f32; CHUNK_LEN]; MAX_CHANNELS],
     guard: Guard,
     is_guarded: bool,
 }
@@ -28,9 +34,12 @@ impl Output {
             gains: [[0.0; CHUNK_LEN]; 3],
             low_cut: HighPass::new(format, LOW_CUT_DAMPINGS),
             preview: HighPass::new(format, SPEAKER_DAMPINGS),
+            treble: HighPass::new(format, TREBLE_DAMPINGS),
+            spared: [[0.0; CHUNK_LEN]; MAX_CHANNELS],
             guard: Guard::new(format, half_lookahead_len),
             is_guarded: false,
         };
+        output.treble.glide_to(TREBLE_HZ, 0.0);
         output.set_settings(settings);
         output.reset();
         output
@@ -63,19 +72,34 @@ impl Output {
         // The low cut comes after the sum, so that it turns an added harmonic and the instrument's own alike.
         self.low_cut.process(added);
         self.preview.process(added);
-        self.guard.process(self.is_guarded, input, added);
+
+        let mut spared: PerChannel<_> =
+            self.spared.iter_mut().zip(&*input).map(|(all, input)| &mut all[..input.len()]).collect();
+        for ((spared, result), input) in spared.iter_mut().zip(&*added).zip(&*input) {
+            spared.copy_from_slice(result);
+            add_scaled(input, -1.0, spared);
+        }
+        self.treble.process(&mut spared);
+        let mut channels = PerChannel::new();
+        for ((spared, result), unfiltered) in spared.into_iter().zip(added).zip(&*input) {
+            add_scaled(unfiltered, 1.0, spared);
+            channels.push(Signals { result, unfiltered, spared });
+        }
+        self.guard.process(self.is_guarded, &mut channels);
     }
 
     /// Keeps the filters out of the denormal range.
     pub(super) fn flush(&mut self) {
         self.low_cut.flush();
         self.preview.flush();
+        self.treble.flush();
     }
 
     pub(super) fn reset(&mut self) {
         self.ramps.iter_mut().for_each(Ramp::settle);
         self.low_cut.reset();
         self.preview.reset();
+        self.treble.reset();
         self.guard.reset();
     }
 }

@@ -132,13 +132,8 @@ impl Voices {
         }
     }
 
-    /// Moves on to a new frame, in which `harmonic_share` of each partial is a note and not a drum.
-    pub(super) fn update(
-        &mut self,
-        analysis: &Analysis,
-        settings: &Settings,
-        harmonic_share: impl Fn(&Partial) -> f32,
-    ) {
+    /// Moves on to a new frame, in which `note_share` of each partial is a note and not a drum.
+    pub(super) fn update(&mut self, analysis: &Analysis, settings: &Settings, note_share: impl Fn(&Partial) -> f32) {
         if settings.weighting == Weighting::Timbre {
             self.envelope.add_frame(analysis);
         }
@@ -147,7 +142,7 @@ impl Voices {
             let hz = partial.hz;
             let in_range = fade(hz, LOWEST_NOTE_HZ / EDGE_RATIO, LOWEST_NOTE_HZ)
                 * fade(hz, highest_note_hz(settings), settings.cutoff_hz);
-            let presence = in_range * partial.strength * harmonic_share(partial);
+            let presence = in_range * partial.strength * note_share(partial);
             if presence == 0.0 {
                 continue;
             }

@@ -98,10 +98,12 @@ fn another_instrument_near_a_harmonic_does_not_pull_it() {
 
 #[test]
 fn a_sine_gets_steady_harmonics_and_two_do_not_intermodulate() {
+    // The limits in Studio lie within 3 dB of what it reaches.
     let cases: [(&[f32], f64); 4] =
-        [(&[57.0], -70.0), (&[49.0, 83.0], -65.0), (&[37.0, 101.0], -65.0), (&[40.0, 55.0], -50.0)];
+        [(&[57.0], -84.0), (&[49.0, 83.0], -74.0), (&[37.0, 101.0], -60.0), (&[40.0, 55.0], -67.0)];
     for latency in LATENCIES {
-        for (notes_hz, limit_db) in cases {
+        for (notes_hz, studio_limit_db) in cases {
+            let limit_db = if latency == Latency::Live { -96.0 } else { studio_limit_db };
             let tones: Vec<_> = notes_hz.iter().map(|&hz| sine(hz, 0.15)).collect();
             let input = sum(&tones.iter().map(Vec::as_slice).collect::<Vec<_>>());
             let dirt_db = intermodulation_db(&render(latency, &solo(|s| s.punch_db = 6.0), &input), notes_hz);

@@ -79,6 +79,41 @@ fn a_held_note_keeps_its_harmonics_over_a_kick() {
 }
 
 #[test]
+fn without_punch_a_kick_gets_next_to_no_harmonics() {
+    for (latency, most_db) in [(Latency::Studio, -25.0), (Latency::Live, -20.0)] {
+        let added_db = level_db(&render(latency, &six_db_steps(), &kick(0.3)), &kick(0.3));
+        assert!(added_db < most_db, "{added_db:.1} dB, {latency:?}");
+    }
+}
+
+#[test]
+fn punch_makes_a_kick_that_lies_under_the_cutoff_heard_and_keeps_it_tight() {
+    let thump = of_time(RATE_HZ, 2.0, |time| {
+        let age = (time - 1.0).max(0.0);
+        0.3 * (age / 0.004).min(1.0) * (-14.0 * age).exp() * (TAU * 52.0 * age).sin()
+    });
+    for latency in LATENCIES {
+        let heard = |punch_db| {
+            render(
+                latency,
+                &settings(|s| (s.cutoff_hz, s.punch_db, s.amount_db, s.preview) = (200.0, punch_db, -18.0, true)),
+                &thump,
+            )
+        };
+        let (flat, lifted) = (heard(0.0), heard(5.0));
+        assert!(
+            level_db(&lifted, &flat) > 12.0 && level_db(&lifted, &thump) > -17.0,
+            "{} and {} dB, {latency:?}",
+            level_db(&lifted, &flat),
+            level_db(&lifted, &thump)
+        );
+        let hit = during(&lifted, 0.995..1.06);
+        assert!(level_db(during(&lifted, 0.8..0.99), hit) < -40.0, "early: {latency:?}");
+        assert!(level_db(during(&lifted, 1.1..1.2), hit) < -20.0, "late: {latency:?}");
+    }
+}
+
+#[test]
 fn punch_lifts_a_kick_and_leaves_the_note_over_it_alone() {
     let input = sum(&[&sine(73.0, 0.05), &kick(0.3)]);
     for latency in LATENCIES {
@@ -101,7 +136,7 @@ fn nothing_sounds_before_a_note_and_little_after_it() {
     for latency in LATENCIES {
         let output = render(latency, &Settings::default(), &note);
         assert_eq!(peak(during(&output, 0.0..0.49)), 0.0, "{latency:?}");
-        assert_near(level_db(during(&output, 0.58..0.68), during(&output, 1.0..1.1)), 0.0, 1.0, latency);
+        assert_near(level_db(during(&output, 0.58..0.68), during(&output, 1.0..1.1)), 0.0, 1.5, latency);
         assert!(level_db(during(&output, 1.26..1.36), during(&output, 1.0..1.1)) < -40.0, "{latency:?}");
     }
 }

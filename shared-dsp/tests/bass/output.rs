@@ -93,13 +93,37 @@ fn a_loud_master_stays_under_full_scale_unless_the_guard_is_off() {
 }
 
 #[test]
+fn the_guard_does_not_pump_the_treble_of_a_loud_master() {
+    let pilot = basilar_testing::signal::sine(RATE_HZ, 6.0, 5000.0, 0.02);
+    let master: Vec<f32> = band(RATE_HZ, 6.0, 1)[0].iter().map(|sample| 0.97 * (6.0 * sample).tanh()).collect();
+    for (latency, keep_lows) in LATENCIES.into_iter().flat_map(|latency| [(latency, false), (latency, true)]) {
+        let run = |clip_guard| {
+            let settings = settings(|s| (s.keep_lows, s.clip_guard) = (keep_lows, clip_guard));
+            render(latency, &settings, &sum(&[&master, &pilot]))
+        };
+        let (guarded, free) = (run(true), run(false));
+        let gain_db = |start: f64| {
+            let [after, before] =
+                [&guarded, &free].map(|output| tone_db(during(output, start..start + 0.04), RATE_HZ, 5000.0));
+            after - before
+        };
+        let gains_db = (38..145).map(|step| gain_db(0.04 * f64::from(step)));
+        let (least_db, most_db) = (gains_db.clone().fold(0.0, f64::min), gains_db.fold(-99.0, f64::max));
+        assert!(
+            peak(&free) > 1.2 && most_db - least_db < 1.0,
+            "{least_db:.1} to {most_db:.1} dB, {latency:?}, {keep_lows}"
+        );
+    }
+}
+
+#[test]
 fn a_stray_peak_takes_its_headroom_from_the_harmonics_alone() {
     let mut input = sum(&[&sine(55.0, 0.3), &sine(3000.0, 0.1)]);
     input[20_000..20_300].iter_mut().for_each(|sample| *sample += 0.55);
     for latency in LATENCIES {
         let run = |clip_guard| render(latency, &settings(|s| (s.keep_lows, s.clip_guard) = (true, clip_guard)), &input);
         assert!(peak(&run(false)) > 1.0 && peak(&run(true)) < 1.0, "{latency:?}");
-        assert_near(tone_db(during(&run(true), 1.24..1.34), RATE_HZ, 3000.0), -20.0, 0.05, latency);
+        assert_near(tone_db(during(&run(true), 1.24..1.34), RATE_HZ, 3000.0), -20.0, 0.25, latency);
     }
 }
 

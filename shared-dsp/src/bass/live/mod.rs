@@ -10,18 +10,23 @@ pub(super) use punch::Punch;
 use resonators::Resonators;
 
 use super::math::unit;
+use super::note_mask::NoteMask;
 use super::voice::{PerHarmonic, Voices, highest_note_hz};
 use super::{LONG_FRAME_SECONDS, MAX_CHANNELS, Settings, View};
-use crate::Error;
-use crate::stft::{Framing, Stft};
+use crate::stft::{Frame, Framing, Stft, Window};
+use crate::{Error, Latency};
 
 /// The length and overlap of each frame, shortest first. A short one is quick, and a long one parts close notes.
 const FRAMES: [(f32, usize); 3] =
     [(LONG_FRAME_SECONDS / 4.0, 12), (LONG_FRAME_SECONDS / 2.0, 12), (LONG_FRAME_SECONDS, 6)];
+
 /// Turns the low band into the harmonics that belong to the input of the moment.
 pub(super) struct Live {
     settings: Settings,
     listeners: [Listener; 3],
+    /// As long as the middle frames, but with a window that favours the newest samples.
+    mask_frames: Stft,
+    mask: NoteMask,
     hop_fill: usize,
     voices: Voices,
     resonators: Resonators,
@@ -38,8 +43,13 @@ impl Live {
         let listeners = [short?, middle?, long?];
         let long_len = listeners[2].stft.framing().frame_len();
         let display = Framing::in_samples(low_rate_hz as u32, long_len, long_len, long_len / 2)?;
+        let (middle_len, hop_len) = (listeners[1].stft.framing().frame_len(), listeners[1].stft.framing().hop_len());
+        let mask_framing =
+            Framing::in_samples(low_rate_hz as u32, middle_len, 2 * hop_len, hop_len)?.with_window(Window::Sine);
         Ok(Self {
             settings: *settings,
+            mask_frames: Stft::new(&mask_framing, channels, 0),
+            mask: NoteMask::new(Latency::Live, &mask_framing, channels),
             hop_fill: 0,
             voices: Voices::new(low_rate_hz, listeners[0].stft.framing().hop_len()),
             resonators: Resonators::new(low_rate_hz),
@@ -66,6 +76,8 @@ impl Live {
             for listener in &mut self.listeners {
                 listener.hear(&part[..low.len()], highest_note_hz(&self.settings));
             }
+            let mut update_mask = OnFrame(|frame: Frame<'_>| self.mask.update(frame.inputs));
+            self.mask_frames.process(&part[..low.len()], &mut [], &mut update_mask);
             self.hop_fill = (self.hop_fill + span.len()) % hop_len;
             if self.hop_fill == 0 {
                 self.steer();
@@ -83,7 +95,7 @@ impl Live {
         let [shortest, longer @ ..] = &self.listeners;
         let best = longer.iter().fold(shortest, |best, longer| if longer.improves_on(best) { longer } else { best });
         let analysis = &best.analysis;
-        self.voices.update(analysis, &self.settings, |_| 1.0);
+        self.voices.update(analysis, &self.settings, |partial| self.mask.share_at(partial.hz));
         let lanes = self.resonators.tune(analysis);
         for voice in &mut self.voices.current {
             let mut gains = [PerHarmonic::default(); MAX_CHANNELS];
@@ -102,6 +114,8 @@ impl Live {
 
     pub(super) fn reset(&mut self) {
         self.listeners.iter_mut().for_each(Listener::reset);
+        self.mask_frames.reset();
+        self.mask.reset();
         self.hop_fill = 0;
         self.voices.reset();
         self.resonators.reset();

@@ -30,7 +30,7 @@ impl Studio {
         let analysis = Analysis::new(low_rate_hz, framing.frame_len(), channels);
         let enhancer = Enhancer {
             settings: *settings,
-            separation: Separation::new(&analysis),
+            separation: Separation::new(&framing, channels),
             voices: Voices::new(low_rate_hz, framing.hop_len()),
             generator: Generator::new(),
             added: vec![vec![Complex32::ZERO; framing.bins()].into(); channels],
@@ -75,26 +75,24 @@ struct Enhancer {
     separation: Separation,
     voices: Voices,
     generator: Generator,
-    /// The spectra to be added, on the FFT's scale and with phases taken at the middle of the frame.
+    /// The spectra to be added, kept for the view.
     added: Vec<Box<[Complex32]>>,
 }
 
 impl Transform for Enhancer {
     fn run_step(&mut self, _step: usize, frame: Frame<'_>) {
         let Self { settings, analysis, separation, voices, generator, added } = self;
-        analysis.update(frame.inputs, highest_note_hz(settings));
-        separation.update(analysis, settings);
-        voices.update(analysis, settings, |partial| separation.harmonic_share(partial.peak_bin));
+        analysis.update(separation.update(frame.inputs, settings), highest_note_hz(settings));
+        voices.update(analysis, settings, |_| 1.0);
         for (channel, (added, output)) in added.iter_mut().zip(frame.outputs).enumerate() {
             added.fill(Complex32::ZERO);
-            separation.add_punch(&analysis.spectra[channel], added);
             for voice in &mut voices.current {
                 generator.add_harmonics(analysis, voice, channel, added);
             }
-            let fft_scale = analysis.magnitudes.len() as f32 / 2.0;
-            added.iter_mut().for_each(|bin| *bin *= fft_scale);
-            shift_by_half_a_frame(added, 1.0, output);
+            shift_by_half_a_frame(added, analysis.magnitudes.len() as f32 / 2.0, output);
             output[analysis.magnitudes.len()] = Complex32::ZERO;
+            separation.add_punch(&frame.inputs[channel], settings, output);
+            added.copy_from_slice(output);
         }
     }
 }

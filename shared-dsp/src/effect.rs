@@ -57,7 +57,8 @@ impl Choice for Latency {
     const OPTIONS: &[(Self, &str, &str)] = &[(Self::Studio, "studio", "Studio"), (Self::Live, "live", "Live")];
 }
 
-/// A streaming audio effect. The plugins and the command line drive it through this trait alone.
+/// A streaming audio effect. The plugins and the command line drive it through this trait. What only one effect has,
+/// such as the denoiser's learning, is on its own type.
 ///
 /// Only [`new`](Self::new) and [`render`](Self::render) allocate. The rest is safe on an audio thread.
 pub trait Effect: Send + Sized + 'static {

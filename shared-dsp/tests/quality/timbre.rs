@@ -107,3 +107,32 @@ fn the_table_is_in_order_and_words_follow_the_scale() {
     assert_eq!([0.2, -2.4, -3.9].map(grade_in_words), ["imperceptible", "slightly annoying", "very annoying"]);
     assert_eq!(Figure::Odg.info().text(-0.001), "0.00");
 }
+
+/// These are our own outputs, from the build that agreed with GstPEAQ on real music. They guard against a change, and
+/// are no evidence of conformance.
+#[test]
+fn peaq_s_outputs_on_a_generated_signal_stay_as_they_are() {
+    use Figure::*;
+    let reference = band(RATE, 3.0, 2);
+    let dulled = each(&reference, |channel| {
+        basilar_testing::signal::filtered(channel, RATE, |hz| 1.0 / (1.0 + (hz / 11_000.0).powi(8)))
+    });
+    let reading = measure(&reference, &with_hiss(&dulled, 40.0));
+    let pinned = [
+        (Odg, -1.2902),
+        (BandwidthRef, 780.93),
+        (BandwidthTest, 448.33),
+        (Nmr, -7.2121),
+        (WinModDiff1, 9.1593),
+        (Adb, 1.7663),
+        (Ehs, 0.2061),
+        (AvgModDiff1, 9.1078),
+        (AvgModDiff2, 29.0215),
+        (NoiseLoudness, 0.1449),
+        (Mfpd, 1.0),
+        (RelDistFrames, 1.0),
+    ];
+    for (figure, value) in pinned {
+        assert!((reading.value(figure) / value - 1.0).abs() < 0.002, "{figure:?} is {}", reading.value(figure));
+    }
+}

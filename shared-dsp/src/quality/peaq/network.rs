@@ -44,8 +44,8 @@ fn distortion_index(outputs: &[f64; OUTPUT_COUNT]) -> f64 {
 /// back up when noise drowns the music, so past the end of its range the noise-to-mask ratio takes over.
 pub(super) fn guarded_index(outputs: &[f64; OUTPUT_COUNT], lost_share: f64) -> f64 {
     let excess_noise_db = (outputs[TOTAL_NMR] - INPUTS[TOTAL_NMR].1).max(0.0);
-    let trust = (1.0 - lost_share) / energy(excess_noise_db);
-    WORST_INDEX + trust * (distortion_index(outputs) - WORST_INDEX)
+    let validity = (1.0 - lost_share) / energy(excess_noise_db);
+    WORST_INDEX + validity * (distortion_index(outputs) - WORST_INDEX)
 }
 
 pub(super) fn objective_difference_grade(distortion_index: f64) -> f64 {

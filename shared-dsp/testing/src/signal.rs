@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use shared_dsp::stft::Complex32;
+
 fn samples_in(rate_hz: u32, seconds: f32) -> usize {
     (f64::from(rate_hz) * f64::from(seconds)).round() as usize
 }
@@ -26,16 +28,40 @@ pub fn white_noise(rate_hz: u32, seconds: f32, rms: f32, seed: u64) -> Vec<f32> 
 
 /// Noise that falls 3 dB an octave above 20 Hz.
 pub fn pink_noise(rate_hz: u32, seconds: f32, rms: f32, seed: u64) -> Vec<f32> {
-    let mut noise = white_noise(rate_hz, seconds, 1.0, seed);
-    let mut planner = basilar_fft::Planner::default();
-    let forward = planner.forward(noise.len());
+    at_rms(&filtered(&white_noise(rate_hz, seconds, 1.0, seed), rate_hz, |hz| 1.0 / hz.max(20.0).sqrt()), rms)
+}
+
+/// Through a filter with no phase and the given gain at each frequency. The end wraps round to the start.
+pub fn filtered(signal: &[f32], rate_hz: u32, gain_at_hz: impl Fn(f32) -> f32) -> Vec<f32> {
+    let (mut spectrum, seconds) = (spectrum_of(signal, signal.len()), signal.len() as f32 / rate_hz as f32);
+    spectrum.iter_mut().enumerate().for_each(|(bin, value)| *value *= gain_at_hz(bin as f32 / seconds));
+    samples_of(spectrum, signal.len())
+}
+
+/// As long as `signal`.
+pub fn convolved(signal: &[f32], response: &[f32]) -> Vec<f32> {
+    let len = (signal.len() + response.len()).next_power_of_two();
+    let products = spectrum_of(signal, len).iter().zip(spectrum_of(response, len)).map(|(a, b)| a * b).collect();
+    samples_of(products, len)[..signal.len()].to_vec()
+}
+
+/// Padded with silence to `len`.
+pub fn spectrum_of(signal: &[f32], len: usize) -> Vec<Complex32> {
+    let (forward, mut padded) = (basilar_fft::Planner::default().forward(len), signal.to_vec());
+    padded.resize(len, 0.0);
     let mut spectrum = forward.make_output_vec();
-    forward.process(&mut noise, &mut spectrum).unwrap();
-    for (bin, value) in spectrum.iter_mut().enumerate() {
-        *value /= (bin as f32 / seconds).max(20.0).sqrt();
-    }
-    planner.inverse(noise.len()).process(&mut spectrum, &mut noise).unwrap();
-    scaled(&noise, rms / crate::measure::power(&noise).sqrt() as f32)
+    forward.process(&mut padded, &mut spectrum).unwrap();
+    spectrum
+}
+
+fn samples_of(mut spectrum: Vec<Complex32>, len: usize) -> Vec<f32> {
+    let mut samples = vec![0.0; len];
+    basilar_fft::Planner::default().inverse(len).process(&mut spectrum, &mut samples).unwrap();
+    scaled(&samples, 1.0 / len as f32)
+}
+
+pub fn at_rms(signal: &[f32], rms: f32) -> Vec<f32> {
+    scaled(signal, rms / crate::measure::power(signal).sqrt() as f32)
 }
 
 /// Plucked notes of six harmonics, one every `note_seconds`, going round `pitches_hz`.

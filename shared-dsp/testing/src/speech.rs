@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::{measure, signal};
+use crate::signal;
 
 /// The first three formants of "heed", "head", "hod", "hawed" and "who'd" (Peterson and Barney, "Control methods used in
 /// a study of the vowels").
@@ -43,5 +43,5 @@ pub fn talker(rate_hz: u32, seconds: f32, pitch_hz: f64) -> Vec<f32> {
         }
         sample
     });
-    signal::scaled(&words, 0.05 / measure::power(&words).sqrt() as f32)
+    signal::at_rms(&words, 0.05)
 }

@@ -36,7 +36,7 @@ pub(super) fn run(recordings: &Recordings) -> Result<()> {
     let mut notes = Vec::new();
     for recording in recordings.preferring("bass").load(SECONDS) {
         let format = Format::new(recording.clip.spec.sample_rate_hz, 1)?;
-        let samples = levelled(recording.clip.mono());
+        let samples = basilar_testing::signal::at_rms(&recording.clip.mono(), NOTE_RMS);
         let Some(hz) = fundamental_hz(format, &samples)? else {
             eprintln!("warning: skipping {:?}, which holds no low note", recording.name);
             continue;
@@ -64,13 +64,8 @@ pub(super) fn run(recordings: &Recordings) -> Result<()> {
     Ok(())
 }
 
-fn levelled(samples: Vec<f32>) -> Vec<f32> {
-    let rms = (samples.iter().map(|sample| sample * sample).sum::<f32>() / samples.len() as f32).sqrt();
-    samples.iter().map(|sample| sample * NOTE_RMS / rms.max(1e-9)).collect()
-}
-
 /// The median of the loudest note that the effect hears, if it hears one for a quarter of the time.
-fn fundamental_hz(format: Format, samples: &[f32]) -> Result<Option<f32>> {
+pub(super) fn fundamental_hz(format: Format, samples: &[f32]) -> Result<Option<f32>> {
     let mut bass = VirtualBass::new(format, Latency::Studio, &Settings::default())?;
     let (mut view, mut heard_hz) = (View::default(), Vec::new());
     let blocks = samples.chunks(format.samples_in(0.05));

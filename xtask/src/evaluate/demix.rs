@@ -1,11 +1,10 @@
 //! Tables 1 and 2 of Lee, Kim, Lim and Kang, "Stereo Sound Demixing Method in Time-Frequency Domain".
 
 use anyhow::{Result, ensure};
-use shared_dsp::Format;
 use shared_dsp::demix::{Estimator, Method, Scores, Trial};
-use shared_dsp::quality::Resampler;
 
 use super::Recordings;
+use super::material::mid;
 use super::recordings::Recording;
 use crate::table::Table;
 
@@ -113,11 +112,8 @@ fn one_note(recordings: &Recordings) -> Vec<Recording> {
 /// Each recording in mono at one level, repeated to fill the time.
 fn prepare(recordings: impl IntoIterator<Item = Recording>, rate_hz: u32) -> Result<Ensemble> {
     let mut ensemble = Vec::new();
-    for Recording { clip, .. } in recordings {
-        let mut resampler = Resampler::new(Format::new(clip.spec.sample_rate_hz, 1)?, rate_hz)?;
-        let mut samples = Vec::new();
-        resampler.push(&[&clip.mono()], |block| samples.extend_from_slice(block[0]));
-        resampler.finish(|block| samples.extend_from_slice(block[0]));
+    for recording in recordings {
+        let samples = mid(&recording.stereo_at(rate_hz)?);
         let rms = (samples.iter().map(|sample| sample * sample).sum::<f32>() / samples.len() as f32).sqrt();
         if rms.is_normal() {
             let len = (SECONDS * f64::from(rate_hz)) as usize;

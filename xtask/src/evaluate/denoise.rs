@@ -8,6 +8,7 @@ use shared_dsp::hearing::noise_to_mask_db;
 use shared_dsp::{Effect, Format, Latency, db_to_gain};
 
 use super::Recordings;
+use super::material::{segmental_snr_db, settings};
 use crate::table::Table;
 
 const CLIP_SECONDS: f64 = 6.0;
@@ -15,7 +16,6 @@ const PAUSE_SECONDS: f32 = 2.0;
 const SNR_DB: f32 = 20.0;
 /// The paper's filters have no floor, so ours is as deep as it goes.
 const REDUCTION_DB: f32 = 40.0;
-const SEGMENT_SECONDS: f32 = 0.0213;
 
 /// A name, the method, the latency, and the error of the estimate in dB or `None` for no profile.
 const SYSTEMS: [(&str, Method, Latency, Option<f32>); 8] = [
@@ -43,7 +43,8 @@ pub(super) fn run(recordings: &Recordings) -> Result<()> {
         let before = scores(format, &clean, &noisy)?;
         for (sums, &(_, method, latency, error_db)) in sums.iter_mut().zip(&SYSTEMS) {
             let pause = error_db.map(|db| noise(PAUSE_SECONDS, rms * db_to_gain(db), 2 * count + 1));
-            let after = scores(format, &clean, &denoised(format, method, latency, pause, &noisy)?)?;
+            let settings = settings(|s: &mut Settings| (s.method, s.reduction_db) = (method, REDUCTION_DB));
+            let after = scores(format, &clean, &denoised(format, latency, &settings, pause.as_deref(), &noisy)?)?;
             sums[0] += after[0] - before[0];
             sums[1] += before[1] - after[1];
         }
@@ -59,19 +60,18 @@ pub(super) fn run(recordings: &Recordings) -> Result<()> {
     Ok(())
 }
 
-fn denoised(
+/// With a profile of `pause`, if there is one.
+pub(super) fn denoised(
     format: Format,
-    method: Method,
     latency: Latency,
-    pause: Option<Vec<f32>>,
+    settings: &Settings,
+    pause: Option<&[f32]>,
     noisy: &[f32],
 ) -> Result<Vec<f32>> {
-    let mut settings = Settings::default();
-    (settings.method, settings.reduction_db) = (method, REDUCTION_DB);
-    let mut denoiser = Denoiser::new(format, latency, &settings)?;
+    let mut denoiser = Denoiser::new(format, latency, settings)?;
     if let Some(pause) = pause {
         denoiser.start_learning();
-        denoiser.process(&[&pause], &mut [&mut vec![0.0; pause.len()]]);
+        denoiser.process(&[pause], &mut [&mut vec![0.0; pause.len()]]);
         denoiser.finish_learning(&mut NoiseProfile::new())?;
         denoiser.reset();
     }
@@ -80,10 +80,6 @@ fn denoised(
 
 /// The segmental SNR and the noise-to-mask ratio.
 fn scores(format: Format, clean: &[f32], heard: &[f32]) -> Result<[f64; 2]> {
-    let len = format.samples_in(SEGMENT_SECONDS);
-    let segments = clean.chunks_exact(len).zip(heard.chunks_exact(len));
-    // The usual limits, so that neither silence nor a perfect segment decides the mean.
-    let sum_db: f64 = segments.map(|(clean, heard)| (-measure::error_db(heard, clean)).clamp(-10.0, 35.0)).sum();
     let ratio_db = noise_to_mask_db(format.sample_rate_hz(), clean, heard)?.context("a recording is too short")?;
-    Ok([sum_db / (clean.len() / len) as f64, ratio_db.into()])
+    Ok([segmental_snr_db(format.sample_rate_hz(), heard, clean), ratio_db.into()])
 }

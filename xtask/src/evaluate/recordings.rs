@@ -39,6 +39,10 @@ impl Recordings {
         (!paths.is_empty()).then(|| Self { root: self.root.clone(), paths })
     }
 
+    pub(super) fn needed(&self, name: &str) -> Result<Self> {
+        self.under(name).with_context(|| format!("{} has no folder of recordings called {name}", self.root.display()))
+    }
+
     /// Those under a folder called `name`, or all when there is no such folder.
     pub(super) fn preferring(&self, name: &str) -> Self {
         self.under(name).unwrap_or_else(|| Self { root: self.root.clone(), paths: self.paths.clone() })

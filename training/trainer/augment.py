@@ -11,7 +11,9 @@ from .library import RATE_HZ, Audio, Library
 
 # Ratios that keep the FFT's length smooth. Half of them lie between two semitones, or a network would learn that
 # instruments keep to concert pitch. At 44.1 kHz its bins are a semitone and a half lower.
-NATURAL_SPEEDS = np.array([5 / 6, 7 / 8, 9 / 10, 11 / 12, 15 / 16, 63 / 64, 1, 33 / 32, 21 / 20, 13 / 12, 35 / 32, 9 / 8])
+NATURAL_SPEEDS = np.array(
+    [5 / 6, 7 / 8, 9 / 10, 11 / 12, 15 / 16, 63 / 64, 1, 33 / 32, 21 / 20, 13 / 12, 35 / 32, 9 / 8]
+)
 SPEEDS = np.append(NATURAL_SPEEDS, [3 / 4, 4 / 5, 13 / 16, 55 / 48, 7 / 6, 6 / 5, 39 / 32, 5 / 4])
 WIDE_SPEEDS = np.append(SPEEDS, [1 / 2, 2 / 3, 4 / 3, 3 / 2])
 

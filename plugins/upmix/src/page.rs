@@ -35,7 +35,7 @@ impl Page for UpmixPage {
     fn deck(&mut self, ui: &mut Ui, scene: &mut Scene<'_, Self>) {
         let has_tops = has_tops(scene);
         let controls = &mut *scene.controls;
-        ui.spacing_mut().item_spacing.x = 10.0;
+        ui.spacing_mut().item_spacing.x = 15.0;
         widgets::big_knob(ui, controls, "surround-level", "Surround Level");
         if has_tops {
             widgets::knob(ui, controls, "height-level", "Height Level");

@@ -11,6 +11,8 @@ const EARLIER_TICKS: Range<usize> = 6..46;
 const ATTACK_RATIOS: (f32, f32) = (1.2, 1.8);
 /// What is left of the opening after a tick.
 const DECAY_PER_TICK: f32 = 0.96;
+/// Taken off too, so that it shuts for good within 0.2 s.
+const CLOSING_PER_TICK: f32 = 0.001;
 const GLIDE_SECONDS: f32 = 0.0015;
 /// -180 dBFS, so that silence divides safely.
 const LEAST_PEAK: f32 = 1e-9;
@@ -40,7 +42,8 @@ impl Attacks {
         let completes_tick = self.envelope.push(magnitude);
         if completes_tick {
             let rise = self.envelope.peak(0..1) / (self.envelope.peak(EARLIER_TICKS) + LEAST_PEAK);
-            self.opening = (self.opening * DECAY_PER_TICK).max(fade(rise, ATTACK_RATIOS.0, ATTACK_RATIOS.1));
+            self.opening =
+                (self.opening * DECAY_PER_TICK - CLOSING_PER_TICK).max(fade(rise, ATTACK_RATIOS.0, ATTACK_RATIOS.1));
             self.smoothed.iter_mut().chain([&mut self.opening]).for_each(flush);
         }
         completes_tick

@@ -26,6 +26,8 @@ const WEIGHTS: [f32; 3] = [0.8, 0.55, -0.35];
 const LEAST_POWER_SHARE: f32 = 0.1;
 /// Four poles keep what is left of that out of the middle range.
 const LOW_PASS_OVER_CUTOFF: f32 = 4.0;
+/// -120 dB. Under this the harmonics are not worth working out.
+const LEAST_GAIN: f32 = 1e-6;
 /// For the recent power, and for the controls.
 const SMOOTHING_HZ: f32 = 10.0;
 
@@ -99,8 +101,9 @@ fn add(knock: &mut Knock, added: &mut [&mut [f32]]) {
             *first = *first * pole + 2.0 * band_step * knock.delayed[channel][n];
             *band = *band * pole + *first * band_step;
             power = power.max(band.norm_sqr());
-            let phase = *band * (1.0 / (band.norm_sqr() + LEAST_POWER_SHARE * state.power + 1e-20).sqrt());
-            added[n] += smooth(&mut state.low_passes[channel], gain * harmonics(*band, phase, order), low_pass_step);
+            let phase = || *band * (1.0 / (band.norm_sqr() + LEAST_POWER_SHARE * state.power + 1e-20).sqrt());
+            let knock = if gain > LEAST_GAIN { gain * harmonics(*band, phase(), order) } else { 0.0 };
+            added[n] += smooth(&mut state.low_passes[channel], knock, low_pass_step);
         }
         state.power += (power - state.power) * smoothing_step;
         if knock.attacks.push(power.sqrt()) {

@@ -283,11 +283,9 @@ fn general_controls() -> [DemixControl; 6] {
 
 fn voice_controls() -> [DemixControl; 4] {
     [
-        DemixControl::switch("voice", "Voice", |s| &mut s.voice.separate)
-            .with_help(
-                "Finds the voice by its sound and keeps it out of the sources; its Gain, Mute and Solo do so too.",
-            )
-            .only_when(|s, _| !s.voice.is_changed()),
+        DemixControl::switch("voice", "Voice", |s| &mut s.voice.separate).with_help(
+            "Finds the voice by its sound and keeps it out of the sources; its Gain, Mute and Solo do so too.",
+        ),
         DemixControl::number("voice-gain", "Voice Gain", Unit::Db, -36.0..=12.0, |s| &mut s.voice.gain_db)
             .with_help("Turns the voice up or down, wherever it sits."),
         DemixControl::switch("voice-mute", "Voice Mute", |s| &mut s.voice.mute).with_help("Silences the voice."),

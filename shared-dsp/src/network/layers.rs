@@ -1,11 +1,13 @@
 //! The arithmetic of a network. Values are rows of numbers, one row for each group of bands.
 
 use std::array::from_fn;
+use std::f32::consts::LOG2_E;
 
 use basilar_simd::vectorised;
 use multiversion::target::target_cfg_f;
 
-use super::sigmoid;
+use crate::signal::fast_math::exp2;
+use crate::signal::{LANES, Lanes, one_by_one};
 
 /// The outputs that are worked out together: a cache line, and the widest vector.
 const PANEL: usize = 16;
@@ -121,25 +123,34 @@ impl Panel {
 }
 
 /// Takes the cells of LSTMs one step on. Each has a row of `gates`, in PyTorch's order. Its output goes to the end of
-/// its row of `rows`, where the next step reads it.
+/// its row of `rows`, where the next step reads it. `width` is a multiple of [`LANES`].
 #[vectorised]
 pub(super) fn advance_cells(gates: &[f32], width: usize, cells: &mut [f32], rows: &mut [f32]) {
     let row_len = rows.len() / (cells.len() / width);
     let states = cells.chunks_exact_mut(width).zip(rows.chunks_exact_mut(row_len));
     for (gates, (cells, row)) in gates.chunks_exact(4 * width).zip(states) {
-        let [admit, keep, candidate, show] = from_fn(|gate| &gates[gate * width..][..width]);
-        let (cells, outputs) = (&mut cells[..width], &mut row[row_len - width..][..width]);
-        for unit in 0..width {
-            cells[unit] = sigmoid(keep[unit]) * cells[unit] + sigmoid(admit[unit]) * tanh(candidate[unit]);
-            outputs[unit] = sigmoid(show[unit]) * tanh(cells[unit]);
+        let [admit, keep, candidate, show] = from_fn(|gate| gates[gate * width..][..width].as_chunks::<LANES>().0);
+        let (cells, outputs) = (cells.as_chunks_mut().0, row[row_len - width..].as_chunks_mut().0);
+        for (block, (cells, outputs)) in one_by_one(cells.iter_mut().zip(outputs).enumerate()) {
+            let kept = Lanes(*cells) / (decay(Lanes(keep[block])) + 1.0);
+            // The offset keeps a cell that takes in nothing out of the denormal range.
+            let new = kept + gated_tanh(Lanes(admit[block]), Lanes(candidate[block])) + 1e-15;
+            (*cells, *outputs) = (new.0, gated_tanh(Lanes(show[block]), new).0);
         }
     }
 }
 
-/// Never quite 0, so that a cell that takes in nothing does not decay into the denormal range.
+/// e to the minus `value`, held so that products of several stay finite and out of the denormal range.
 #[inline(always)]
-fn tanh(value: f32) -> f32 {
-    2.0 * sigmoid(2.0 * value) - 1.0 + 1e-15
+fn decay(value: Lanes) -> Lanes {
+    (value * -LOG2_E).at_least(-30.0).at_most(30.0).map(exp2)
+}
+
+/// The sigmoid of `gate` times the hyperbolic tangent of `value`, with one division.
+#[inline(always)]
+fn gated_tanh(gate: Lanes, value: Lanes) -> Lanes {
+    let twice = decay(value * 2.0);
+    (Lanes::ONE - twice) / ((twice + 1.0) * (decay(gate) + 1.0))
 }
 
 /// Sets each of `values` to a function of itself and its counterpart in `others`.

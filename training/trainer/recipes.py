@@ -72,7 +72,7 @@ VOICE_LIVE = replace(
     objective=lambda: LiveMask(
         VOICE_LIVE_FRAMING, Framing(1024, 72, 72), 2, DENOISE_FRAMING, DENOISE_BANDS, SPEECH_LOSS
     ),
-    updates=4800,
+    updates=2400,
     streams=10,
     runs=5,
     example_len=480 * 432,

@@ -8,7 +8,7 @@ use super::{MAX_SOURCES, Misalignment, Settings, View};
 use crate::settings::Settings as _;
 use crate::signal::SLICE_LEN;
 use crate::spatial::{DryPath, LiveFrames, both_channels, framing};
-use crate::stft::Stft;
+use crate::stft::{Stft, block_len};
 use crate::{Effect, Error, Format, Latency};
 
 /// Each halving of what is played costs about 0.6 dB of separation. So little of the future cannot realise a finer
@@ -63,16 +63,12 @@ impl<const STEMS: usize> Effect for Splitter<STEMS> {
 
     fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]]) {
         let input = both_channels(input);
-        let lengths = input.iter().map(|channel| channel.len()).chain(output.iter().map(|channel| channel.len()));
-        let (mut start, len) = (0, lengths.min().unwrap_or(0));
-        while start < len {
-            let part = start..len.min(start + self.stft.samples_left_in_hop());
+        for part in self.stft.parts_within_hops(block_len(&input, output), usize::MAX) {
             let input = input.map(|channel| &channel[part.clone()]);
             let mut output: ArrayVec<_, MOST_OUTPUTS> =
                 output.iter_mut().take(MOST_OUTPUTS).map(|channel| &mut channel[part.clone()]).collect();
             self.remix.input.listen(&input, self.remix.settings.voice.is_in_use());
             self.stft.process(&input, &mut output, &mut self.remix);
-            start = part.end;
         }
         for (channel, (input, output)) in input.iter().zip(output).enumerate() {
             for (input, changes) in input.chunks(SLICE_LEN).zip(output.chunks_mut(SLICE_LEN)) {

@@ -9,7 +9,7 @@ use super::{Findings, LearnError, LearningReport, Method, Mode, NoiseProfile, Se
 use crate::fitting::{Fitted, Visitor};
 use crate::network::{Model, Schedule};
 use crate::settings::Settings as _;
-use crate::stft::{Frame, Framing, Pacing, Stft, Transform, Window};
+use crate::stft::{Frame, Framing, Pacing, Stft, Transform, Window, block_len};
 use crate::{Effect, Error, Format, Latency};
 
 /// Shorter frames blur hum and notes, and longer ones smear speech and drums.
@@ -33,8 +33,6 @@ pub struct Denoiser {
 struct LiveFrames {
     analysis: Stft,
     voice: Stft,
-    /// Samples until the next frame of the sound's path.
-    hop_left: usize,
 }
 
 /// The work on a frame of the sound's path: the analysis and the network, unless they run beside it, and the suppressor.
@@ -118,7 +116,6 @@ impl Effect for Denoiser {
             live: is_live.then(|| LiveFrames {
                 analysis: Stft::new(&studio, channels, 0),
                 voice: Stft::new(&voice_framing, channels, 0),
-                hop_left: framing.hop_len(),
             }),
             work: Work {
                 first_steps: if is_live { [0, 0] } else { [analysis.steps(), analysis.steps() + voice.steps()] },
@@ -155,20 +152,14 @@ impl Effect for Denoiser {
 
     fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]]) {
         let Self { stft, work, live, .. } = self;
-        let Some(LiveFrames { analysis, voice, hop_left }) = live else { return stft.process(input, output, work) };
-        // Hop by hop, so that each frame meets the same analysis whatever the size of the block.
-        let lengths = input.iter().map(|channel| channel.len()).chain(output.iter().map(|channel| channel.len()));
-        let (mut start, block_len) = (0, lengths.min().unwrap_or(0));
-        while start < block_len {
-            let part = start..block_len.min(start + *hop_left);
+        let Some(LiveFrames { analysis, voice }) = live else { return stft.process(input, output, work) };
+        for part in stft.parts_within_hops(block_len(input, output), usize::MAX) {
             let input: Channels<_> = input.iter().take(MAX).map(|channel| &channel[part.clone()]).collect();
             let mut output: Channels<_> =
                 output.iter_mut().take(MAX).map(|channel| &mut channel[part.clone()]).collect();
             analysis.process(&input, &mut [], &mut work.analysis);
             voice.process(&input, &mut [], &mut work.voice);
             stft.process(&input, &mut output, work);
-            *hop_left = if part.len() == *hop_left { stft.framing().hop_len() } else { *hop_left - part.len() };
-            start = part.end;
         }
     }
 
@@ -177,7 +168,6 @@ impl Effect for Denoiser {
         if let Some(live) = &mut self.live {
             live.analysis.reset();
             live.voice.reset();
-            live.hop_left = self.stft.framing().hop_len();
         }
         let work = &mut self.work;
         work.analysis.reset();

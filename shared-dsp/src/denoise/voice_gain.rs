@@ -20,12 +20,16 @@ pub(super) enum VoiceGain {
 
 impl VoiceGain {
     pub(super) fn new(model: &'static Model, studio: &Framing, framing: &Framing) -> Self {
-        if framing == studio { Self::Studio(model) } else { Self::Live(LiveOdds::new(model, studio, framing)) }
+        if framing == studio {
+            Self::Studio(model)
+        } else {
+            Self::Live(LiveOdds::new(model, Schedule::VOICE, studio, framing, OPENING_LOG_ODDS))
+        }
     }
 
     pub(super) fn reset(&mut self) {
         if let Self::Live(odds) = self {
-            odds.reset(OPENING_LOG_ODDS);
+            odds.reset();
         }
     }
 
@@ -50,13 +54,7 @@ impl VoiceGain {
             (Self::Studio(model), Some([log_odds])) => spread_gains(model, log_odds, bias, gains),
             (Self::Studio(_), _) => gains.fill(sigmoid(OPENING_LOG_ODDS)),
             (Self::Live(odds), _) => {
-                odds.measure(power);
-                match answer {
-                    _ if hops == 0 => odds.note_question(),
-                    _ if hops != Schedule::VOICE.late_hops => {}
-                    Some([log_odds, slopes]) => odds.take_answer(log_odds, slopes),
-                    _ => odds.reset(OPENING_LOG_ODDS),
-                }
+                odds.measure(power, hops, answer.and_then(<[_]>::as_array).map(<[_; 2]>::each_ref));
                 odds.write_gains(bias, gains);
             }
         }

@@ -44,6 +44,9 @@ impl Schedule {
 
 /// The odds of each bin of one Live spectrum.
 pub(crate) struct LiveOdds {
+    late_hops: usize,
+    /// Of every bin, until the network has answered.
+    opening_log_odds: f32,
     band_of_bin: Vec<u8>,
     levels: Vec<f32>,
     /// The levels when the network last took a frame, and when it took the frame that it last answered.
@@ -54,9 +57,17 @@ pub(crate) struct LiveOdds {
 }
 
 impl LiveOdds {
-    pub(crate) fn new(model: &Model, studio: &Framing, live: &Framing) -> Self {
+    pub(crate) fn new(
+        model: &Model,
+        schedule: Schedule,
+        studio: &Framing,
+        live: &Framing,
+        opening_log_odds: f32,
+    ) -> Self {
         let zeros = || vec![0.0; live.bins()];
         Self {
+            late_hops: schedule.late_hops,
+            opening_log_odds,
             band_of_bin: model.bands.of_bins(live.bins(), live.bin_width_hz() / studio.bin_width_hz()),
             levels: zeros(),
             pending_levels: zeros(),
@@ -66,9 +77,8 @@ impl LiveOdds {
         }
     }
 
-    /// Holds every bin at the same log odds until the network has answered.
-    pub(crate) fn reset(&mut self, log_odds: f32) {
-        self.log_odds.fill(log_odds);
+    pub(crate) fn reset(&mut self) {
+        self.log_odds.fill(self.opening_log_odds);
         self.slopes.fill(0.0);
         self.pending_levels.fill(0.0);
         self.answered_levels.fill(0.0);
@@ -81,17 +91,19 @@ impl LiveOdds {
         self.slopes.copy_from_slice(&other.slopes);
     }
 
-    /// Takes the power of a Live frame's bins, none of them 0.
-    pub(crate) fn measure(&mut self, power: &[f32]) {
+    /// Takes the power of a Live frame's bins, none of them 0, which ends `hops` after the network's last frame.
+    /// `answer` is the network's latest: log odds and slopes.
+    pub(crate) fn measure(&mut self, power: &[f32], hops: usize, answer: Option<[&PerBand; 2]>) {
         write_levels(power, &mut self.levels);
+        match answer {
+            _ if hops == 0 => self.pending_levels.copy_from_slice(&self.levels),
+            _ if hops != self.late_hops => {}
+            Some([log_odds, slopes]) => self.take_answer(log_odds, slopes),
+            None => self.reset(),
+        }
     }
 
-    /// The network has taken a frame that ends where the one just measured does.
-    pub(crate) fn note_question(&mut self) {
-        self.pending_levels.copy_from_slice(&self.levels);
-    }
-
-    pub(crate) fn take_answer(&mut self, log_odds: &PerBand, slopes: &PerBand) {
+    fn take_answer(&mut self, log_odds: &PerBand, slopes: &PerBand) {
         self.answered_levels.copy_from_slice(&self.pending_levels);
         for ((own_log_odds, slope), &band) in self.log_odds.iter_mut().zip(&mut self.slopes).zip(&self.band_of_bin) {
             (*own_log_odds, *slope) = (log_odds[usize::from(band)], slopes[usize::from(band)]);

@@ -1,3 +1,4 @@
+use std::ops::Range;
 use std::sync::Arc;
 
 use basilar_fft::{ComplexToReal, Planner, RealToComplex};
@@ -30,6 +31,11 @@ pub trait Transform {
     fn wrote_output(&self, _channel: usize) -> bool {
         true
     }
+}
+
+/// The length of the shortest channel.
+pub(crate) fn block_len(input: &[&[f32]], output: &[&mut [f32]]) -> usize {
+    input.iter().map(|channel| channel.len()).chain(output.iter().map(|channel| channel.len())).min().unwrap_or(0)
 }
 
 /// A streaming STFT with overlap-add, from any number of channels to any number, including none.
@@ -67,26 +73,38 @@ impl Stft {
         &self.analysis.spectra
     }
 
-    /// The samples that will complete the current hop.
-    pub(crate) fn samples_left_in_hop(&self) -> usize {
-        self.framing.hop_len() - self.hop_fill
+    /// Cuts the next block into parts that each lie within one hop and have at most `longest_len` samples. Work that is
+    /// done between them meets the same frames whatever the size of the blocks.
+    pub(crate) fn parts_within_hops(
+        &self,
+        block_len: usize,
+        longest_len: usize,
+    ) -> impl Iterator<Item = Range<usize>> + use<> {
+        let (hop_len, hop_fill, mut start) = (self.framing.hop_len(), self.hop_fill, 0);
+        std::iter::from_fn(move || {
+            let left_in_hop = hop_len - (hop_fill + start) % hop_len;
+            let part = start..block_len.min(start + left_in_hop.min(longest_len));
+            start = part.end;
+            (!part.is_empty()).then_some(part)
+        })
+    }
+
+    /// Whether the last sample that came in completed a hop.
+    pub(crate) fn is_between_hops(&self) -> bool {
+        self.hop_fill == 0
     }
 
     /// Runs a block through `transform`, without allocating. Slices of unequal length are cut to the shortest.
     pub fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]], transform: &mut impl Transform) {
-        let lengths = input.iter().map(|channel| channel.len()).chain(output.iter().map(|channel| channel.len()));
-        let block_len = lengths.min().unwrap_or(0);
         let (frame_len, hop_len) = (self.framing.frame_len(), self.framing.hop_len());
-        let mut start = 0;
-        while start < block_len {
-            let len = (hop_len - self.hop_fill).min(block_len - start);
+        for Range { start, end } in self.parts_within_hops(block_len(input, output), hop_len) {
+            let len = end - start;
             for (channel, history) in input.iter().zip(&mut self.analysis.histories) {
                 copy_safe_samples(&channel[start..][..len], &mut history[frame_len - hop_len + self.hop_fill..]);
             }
             for (channel, finished) in output.iter_mut().zip(&self.synthesis.finished) {
                 channel[start..][..len].copy_from_slice(&finished[self.hop_fill..][..len]);
             }
-            start += len;
             self.hop_fill += len;
             self.advance(transform);
         }

@@ -38,6 +38,7 @@ mod window;
 
 pub use basilar_fft::num_complex::Complex32;
 pub use delay::Delay;
+pub(crate) use engine::block_len;
 pub use engine::{Frame, Stft, Transform};
 pub use framing::{Framing, Pacing};
 pub use window::Window;

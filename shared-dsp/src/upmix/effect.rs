@@ -14,7 +14,7 @@ use crate::settings::Settings as _;
 use crate::signal::{SLICE_LEN, Tap};
 use crate::spatial::{DryPath, LiveFrames, both_channels, framing};
 use crate::speakers::{CENTRE, LFE, REAR_PAIR};
-use crate::stft::Stft;
+use crate::stft::{Stft, block_len};
 use crate::{Effect, Error, Format, Latency, Ramp, db_to_gain};
 
 /// Shorter than the demixer's, since what the loudspeakers get wrong cancels between them. Frames half as long
@@ -107,21 +107,16 @@ impl<const OUTPUTS: usize> Effect for Spreader<OUTPUTS> {
     fn process(&mut self, input: &[&[f32]], output: &mut [&mut [f32]]) {
         let input = both_channels(input);
         let Some(output) = output.first_chunk_mut::<OUTPUTS>() else { return };
-        let len = output.iter().map(|channel| channel.len()).chain(input.map(<[f32]>::len)).min().unwrap_or(0);
-        let mut start = 0;
-        while start < len {
-            let left_in_hop = self.stft.samples_left_in_hop();
-            let range = start..len.min(start + left_in_hop.min(SLICE_LEN));
-            let input = input.map(|channel| &channel[range.clone()]);
-            let mut speakers = output.each_mut().map(|channel| &mut channel[range.clone()]);
+        for part in self.stft.parts_within_hops(block_len(&input, output), SLICE_LEN) {
+            let input = input.map(|channel| &channel[part.clone()]);
+            let mut speakers = output.each_mut().map(|channel| &mut channel[part.clone()]);
             self.steering.input.listen(&input, self.steering.settings.voice_amount() > 0.0);
             self.stft.process(&input, &mut speakers, &mut self.steering);
             self.finish(input, &mut speakers);
             // Only between hops, so that the size of the blocks makes no difference.
-            if range.len() == left_in_hop {
+            if self.stft.is_between_hops() {
                 self.lfe.set_input_gains(self.steering.input.aligner.wanted_gains(self.steering.settings.align));
             }
-            start = range.end;
         }
     }
 

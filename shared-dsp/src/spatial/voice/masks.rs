@@ -114,7 +114,7 @@ impl Live {
             beside: Beside { correction: Correction::NONE, corrector, network },
             schedule,
             hops: 0,
-            odds: [(); 2].map(|()| LiveOdds::new(model, &studio, framing)),
+            odds: [(); 2].map(|()| LiveOdds::new(model, schedule, &studio, framing, OPENING_LOG_ODDS)),
             powers: [(); 2].map(|()| vec![0.0; framing.bins()]),
         })
     }
@@ -123,7 +123,7 @@ impl Live {
         self.stft.reset();
         self.beside.network.reset();
         self.hops = 0;
-        self.odds.iter_mut().for_each(|odds| odds.reset(OPENING_LOG_ODDS));
+        self.odds.iter_mut().for_each(LiveOdds::reset);
     }
 
     fn measure(&mut self, spectra: &[Box<[Complex32]>]) {
@@ -131,13 +131,8 @@ impl Live {
         let [mid, side] = &mut self.powers;
         write_powers(&spectra[0], &spectra[1], mid, side);
         for (channel, (odds, power)) in self.odds.iter_mut().zip(&self.powers).enumerate() {
-            odds.measure(power);
-            match self.beside.network.answer() {
-                _ if self.hops == 0 => odds.note_question(),
-                _ if self.hops != self.schedule.late_hops => {}
-                Some(outputs) => odds.take_answer(&outputs[channel], &outputs[2 + channel]),
-                None => odds.reset(OPENING_LOG_ODDS),
-            }
+            let answer = self.beside.network.answer().map(|outputs| [&outputs[channel], &outputs[2 + channel]]);
+            odds.measure(power, self.hops, answer);
         }
     }
 }

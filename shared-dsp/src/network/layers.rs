@@ -1,12 +1,11 @@
 //! The arithmetic of a network. Values are rows of numbers, one row for each group of bands.
 
 use std::array::from_fn;
-use std::f32::consts::LOG2_E;
 
 use basilar_simd::vectorised;
 use multiversion::target::target_cfg_f;
 
-use crate::signal::fast_math::exp2;
+use super::odds_against;
 use crate::signal::{LANES, Lanes, one_by_one};
 
 /// The outputs that are worked out together: a cache line, and the widest vector.
@@ -129,10 +128,11 @@ pub(super) fn advance_cells(gates: &[f32], width: usize, cells: &mut [f32], rows
     let row_len = rows.len() / (cells.len() / width);
     let states = cells.chunks_exact_mut(width).zip(rows.chunks_exact_mut(row_len));
     for (gates, (cells, row)) in gates.chunks_exact(4 * width).zip(states) {
-        let [admit, keep, candidate, show] = from_fn(|gate| gates[gate * width..][..width].as_chunks::<LANES>().0);
+        let (first, second) = gates.as_chunks::<LANES>().0.split_at(2 * width / LANES);
+        let ((admit, keep), (candidate, show)) = (first.split_at(width / LANES), second.split_at(width / LANES));
         let (cells, outputs) = (cells.as_chunks_mut().0, row[row_len - width..].as_chunks_mut().0);
         for (block, (cells, outputs)) in one_by_one(cells.iter_mut().zip(outputs).enumerate()) {
-            let kept = Lanes(*cells) / (decay(Lanes(keep[block])) + 1.0);
+            let kept = Lanes(*cells) / (Lanes(keep[block]).map(odds_against) + 1.0);
             // The offset keeps a cell that takes in nothing out of the denormal range.
             let new = kept + gated_tanh(Lanes(admit[block]), Lanes(candidate[block])) + 1e-15;
             (*cells, *outputs) = (new.0, gated_tanh(Lanes(show[block]), new).0);
@@ -140,17 +140,11 @@ pub(super) fn advance_cells(gates: &[f32], width: usize, cells: &mut [f32], rows
     }
 }
 
-/// e to the minus `value`, held so that products of several stay finite and out of the denormal range.
-#[inline(always)]
-fn decay(value: Lanes) -> Lanes {
-    (value * -LOG2_E).at_least(-30.0).at_most(30.0).map(exp2)
-}
-
 /// The sigmoid of `gate` times the hyperbolic tangent of `value`, with one division.
 #[inline(always)]
 fn gated_tanh(gate: Lanes, value: Lanes) -> Lanes {
-    let twice = decay(value * 2.0);
-    (Lanes::ONE - twice) / ((twice + 1.0) * (decay(gate) + 1.0))
+    let twice = (value * 2.0).map(odds_against);
+    (Lanes::ONE - twice) / ((twice + 1.0) * (gate.map(odds_against) + 1.0))
 }
 
 /// Sets each of `values` to a function of itself and its counterpart in `others`.

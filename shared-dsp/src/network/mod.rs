@@ -25,7 +25,7 @@ pub(crate) use live::{LiveOdds, Schedule};
 pub(crate) use model::Model;
 pub(crate) use probe::{Measures, Probe};
 
-use crate::signal::fast_math::exp2;
+use crate::signal::fast_math::exp2_in_range;
 
 /// Gives each bin the probability of its band, with `bias` added to the log odds.
 #[vectorised]
@@ -36,6 +36,11 @@ pub(crate) fn spread_gains(model: &Model, log_odds: &PerBand, bias: f32, gains: 
 /// From natural log odds to a probability.
 #[inline(always)]
 pub(crate) fn sigmoid(log_odds: f32) -> f32 {
-    // Held, so that products of several stay out of the denormal range.
-    1.0 / (1.0 + exp2((-std::f32::consts::LOG2_E * log_odds).clamp(-30.0, 30.0)))
+    1.0 / (1.0 + odds_against(log_odds))
+}
+
+/// e to the minus `log_odds`, held so that products of several stay finite and out of the denormal range.
+#[inline(always)]
+fn odds_against(log_odds: f32) -> f32 {
+    exp2_in_range((-std::f32::consts::LOG2_E * log_odds).clamp(-30.0, 30.0))
 }

@@ -15,9 +15,14 @@ pub(crate) fn log2(value: f32) -> f32 {
 /// Two to a power, to within 0.02%. It stops at 2^±100.
 #[inline(always)]
 pub(crate) fn exp2(exponent: f32) -> f32 {
+    exp2_in_range(exponent.clamp(-100.0, 100.0))
+}
+
+/// The same for an exponent that is known to lie within ±100.
+#[inline(always)]
+pub(crate) fn exp2_in_range(exponent: f32) -> f32 {
     // Adding this rounds to a whole number and leaves it in the low bits, which a cast would do far more slowly.
     const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
-    let exponent = exponent.clamp(-100.0, 100.0);
     let shifted = exponent + ROUNDER;
     let rest = exponent - (shifted - ROUNDER);
     let whole_power = f32::from_bits((shifted.to_bits() << 23).wrapping_add(1f32.to_bits()));

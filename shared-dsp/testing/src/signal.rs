@@ -136,3 +136,20 @@ pub fn scaled(signal: &[f32], gain: f32) -> Vec<f32> {
 pub fn sum(signals: &[&[f32]]) -> Vec<f32> {
     (0..signals[0].len()).map(|n| signals.iter().map(|signal| signal[n]).sum()).collect()
 }
+
+/// The sum of clips of one length and width.
+pub fn mixed(clips: &[impl AsRef<[Vec<f32>]>]) -> Vec<Vec<f32>> {
+    let channel = |index: usize| sum(&clips.iter().map(|clip| &clip.as_ref()[index][..]).collect::<Vec<_>>());
+    (0..clips[0].as_ref().len()).map(channel).collect()
+}
+
+/// The left and then the right of ITU-R BS.775's downmix: centre, surrounds and tops at -3 dB, and no LFE. The speakers
+/// are L R C LFE and any number of pairs.
+pub fn downmix(speakers: &[Vec<f32>]) -> Vec<f32> {
+    let [left, right, centre, _lfe, pairs @ ..] = speakers else { panic!("too few speakers") };
+    let side = |front: &[f32], first: usize| {
+        let others: Vec<_> = pairs.iter().skip(first).step_by(2).chain([centre]).map(Vec::as_slice).collect();
+        sum(&[front, &scaled(&sum(&others), std::f32::consts::FRAC_1_SQRT_2)])
+    };
+    [side(left, 0), side(right, 1)].concat()
+}

@@ -7,7 +7,7 @@ mod voice;
 
 use std::f64::consts::TAU;
 
-use basilar_testing::signal;
+use basilar_testing::signal::{self, mixed};
 use shared_dsp::demix::{Place, Settings, StemSplitter, pan_to_index};
 use shared_dsp::{Effect, Format, Latency};
 
@@ -55,10 +55,6 @@ fn image(source: &[f32], place: Place) -> Clip {
 /// A different talker at each place.
 fn talkers_at(places: &[Place]) -> Vec<Clip> {
     (1..).zip(places).map(|(seed, &place)| image(&talker(RATE_HZ, seed), place)).collect()
-}
-
-fn mixed(images: &[Clip]) -> Clip {
-    (0..2).map(|side| signal::sum(&images.iter().map(|image| &image[side][..]).collect::<Vec<_>>())).collect()
 }
 
 fn placed(places: &[Place]) -> Settings {

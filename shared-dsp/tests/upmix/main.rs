@@ -7,6 +7,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use basilar_testing::contract::Subject;
 use basilar_testing::measure::{error_db, level_db, peak, power, tone_db};
+use basilar_testing::signal::downmix;
 use basilar_testing::{effect_contract, play, signal};
 use shared_dsp::settings::{Choice, Settings as _};
 use shared_dsp::stft::{Frame, Framing, Stft, Transform};
@@ -41,15 +42,6 @@ effect_contract!(Subject::<HeightUpmixer> {
 
 fn upmix(clip: &[Vec<f32>], latency: Latency, settings: &Settings) -> Clip {
     HeightUpmixer::new(Format::new(RATE_HZ, clip.len()).unwrap(), latency, settings).unwrap().render(clip)
-}
-
-/// ITU-R BS.775: centre, surrounds and tops at -3 dB, and no LFE.
-fn downmix(speakers: &Clip) -> Vec<f32> {
-    let others = |side: usize| {
-        let around = speakers[LS + side..].iter().step_by(2).chain([&speakers[C]]);
-        signal::sum(&around.map(Vec::as_slice).collect::<Vec<_>>())
-    };
-    [L, R].map(|side| signal::sum(&[&speakers[side], &signal::scaled(&others(side), FRAC_1_SQRT_2)])).concat()
 }
 
 fn tune() -> Vec<f32> {

@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 use basilar_testing::measure::{error_db, power};
 use basilar_testing::signal;
+pub(super) use basilar_testing::signal::mixed;
 use shared_dsp::quality::Resampler;
 use shared_dsp::{Effect, Format, Latency};
 
@@ -68,11 +69,6 @@ pub(super) fn mid(stereo: &[Mono]) -> Mono {
 
 pub(super) fn scaled(clip: &[Mono], gain: f32) -> Channels {
     clip.iter().map(|channel| signal::scaled(channel, gain)).collect()
-}
-
-pub(super) fn mixed(clips: &[&[Mono]]) -> Channels {
-    let channel = |index: usize| signal::sum(&clips.iter().map(|clip| &clip[index][..]).collect::<Vec<_>>());
-    (0..clips[0].len()).map(channel).collect()
 }
 
 pub(super) fn with_gains(source: &[f32], gains: [f32; 2]) -> Channels {

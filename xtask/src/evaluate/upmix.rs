@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use anyhow::{Result, ensure};
 use basilar_testing::measure::{db, error_db, level_db, power};
-use basilar_testing::signal;
+use basilar_testing::signal::{self, downmix};
 use shared_dsp::Latency;
 use shared_dsp::upmix::{HeightUpmixer, Layout, Method, Settings};
 
@@ -105,15 +105,6 @@ fn in_hall(voice: &[f32], seed: u64) -> Channels {
         signal::at_rms(&signal::convolved(voice, &response), 0.5 * FRAC_1_SQRT_2 * power(voice).sqrt() as f32)
     };
     vec![side(0), side(1)]
-}
-
-fn downmix(speakers: &[Mono]) -> Mono {
-    let side = |side: usize| {
-        let others = speakers[LFE + 1 + side..].iter().step_by(2).chain([&speakers[CENTRE]]);
-        let others = signal::sum(&others.map(Vec::as_slice).collect::<Vec<_>>());
-        signal::sum(&[&speakers[side], &signal::scaled(&others, FRAC_1_SQRT_2)])
-    };
-    [side(0), side(1)].concat()
 }
 
 fn sum_db<'a>(channels: impl IntoIterator<Item = &'a Mono>) -> f64 {

@@ -10,6 +10,8 @@ from .frames import Framing
 
 # -95 dB or so: where the compressed magnitudes stop.
 LEAST_POWER = 1e-7
+# 47 dB under its mean power, a voice is no longer missed.
+FAINTEST_VOICE = 2e-5
 
 
 @dataclass
@@ -38,7 +40,7 @@ def compressed_error(pair: Comparison) -> Tensor:
 
 
 class SpeechLoss:
-    """The two above, and two from models of hearing speech."""
+    """The two above, and three from models of hearing speech."""
 
     def __init__(self, framing: Framing, bands: Bands) -> None:
         self.bands = bands
@@ -59,7 +61,16 @@ class SpeechLoss:
 
     def __call__(self, pair: Comparison) -> Tensor:
         perceptual = 1.1 * self.disturbance(pair) + 7 * self.envelope_mismatch(pair)
-        return 12 * compressed_error(pair) + 0.05 * error_db(pair, self.bands, 1e-4) + perceptual
+        errors = 12 * compressed_error(pair) + 0.05 * error_db(pair, self.bands, 1e-4)
+        return errors + perceptual + 1.5 * self.dropouts(pair)
+
+    def dropouts(self, pair: Comparison) -> Tensor:
+        """How far whole frames fall short of the voice. A breath or a soft consonant is next to nothing in the other
+        terms, so with them alone a network gates it whenever it is in doubt."""
+        estimate, target = (power @ self.to_half_barks.sum(1) for power in (pair.estimate, pair.target))
+        least = FAINTEST_VOICE * target.mean((1, 2), keepdim=True).clamp(min=0.1)
+        shortfall = torch.log10((target + least) / (estimate + least))
+        return (torch.relu(shortfall - 0.1) ** 1.5).mean()
 
     def disturbance(self, pair: Comparison) -> Tensor:
         """Differences of loudness that are not masked, with added sound counted more than lost sound (after

@@ -33,6 +33,13 @@ def share(log_odds: Tensor) -> Tensor:
     return torch.sigmoid(log_odds - SHARE_BIAS) + LEAST_SHARE
 
 
+def gains_like_auto(noise: Tensor, power: Tensor, mean_power: Tensor) -> Tensor:
+    """A sketch of Auto at 12 dB, which goes by a band's surroundings more than by the band. With a gentler rule here,
+    the network would learn to overestimate."""
+    level = 0.2 * power.log() + 0.4 * mean_power.log() + 0.4 * box_mean(power, 1, VALLEY_BANDS).log()
+    return 1 - 0.75 * torch.sigmoid(2 * (torch.log(noise + 1e-6 * power) - level) + 3)
+
+
 class NoiseEstimate:
     """The outputs say how much each step counts in a running mean of its band, how much of that mean is noise, how
     much of the valleys between the mean's peaks, and how far noise that was seen higher up goes on under the band."""
@@ -76,8 +83,8 @@ class NoiseEstimate:
         error = torch.log((estimate + harmless) / (mean_noise + harmless))
         distance = huber_loss(error * torch.where(error > 0, OVERESTIMATE_COST, 1), 0 * error, delta=0.3) / 0.3
 
-        # What a plain Wiener gain would do with it. In dB, so that harm to a clean recording counts.
-        gains = 1 - 0.85 * torch.sigmoid(1.2 * torch.log((estimate + 1e-6 * power) / power) + 0.6)
+        # The error that the gains would leave. In dB, so that harm to a clean recording counts.
+        gains = gains_like_auto(estimate, power, mean_power)
         wrong = ((1 - gains) ** 2 * (power - noise).clamp(min=0) + gains**2 * noise) @ self.bands.widths.float()
         whole = (power @ self.bands.widths.float()).sum((1, 2))
-        return distance + 0.045 * (10 * torch.log10(wrong.sum((1, 2)) / whole + 3e-5)).mean()
+        return distance + 0.13 * (10 * torch.log10(wrong.sum((1, 2)) / whole + 3e-5)).mean()

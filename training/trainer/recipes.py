@@ -57,7 +57,7 @@ VOICE = Recipe(
     Shape(MONO_FEATURES, outputs=1, width=64, blocks=2, full_band_width=160),
     Dialogue,
     lambda: Mask(DENOISE_FRAMING, DENOISE_BANDS, SPEECH_LOSS),
-    updates=12_000,
+    updates=21_600,
     streams=20,
     runs=4,
     example_len=240 * 1024,
@@ -72,7 +72,7 @@ VOICE_LIVE = replace(
     objective=lambda: LiveMask(
         VOICE_LIVE_FRAMING, Framing(1024, 72, 72), 2, DENOISE_FRAMING, DENOISE_BANDS, SPEECH_LOSS
     ),
-    updates=2400,
+    updates=7200,
     streams=10,
     runs=5,
     example_len=480 * 432,
@@ -86,7 +86,7 @@ NOISE = Recipe(
     Shape(MONO_FEATURES, outputs=4, width=32, blocks=1, full_band_width=64),
     Steady,
     lambda: NoiseEstimate(DENOISE_FRAMING, DENOISE_BANDS, 2),
-    updates=13_200,
+    updates=22_200,
     streams=16,
     runs=4,
     example_len=800 * 1024,

@@ -4,6 +4,7 @@ import argparse
 import ctypes
 import sys
 import time
+import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -31,9 +32,9 @@ CARRY_ODDS = 0.45
 class Run:
     """Endless losses of a network on one split."""
 
-    def __init__(self, recipe: Recipe, network: Network, library: Library, uses: int = 1) -> None:
+    def __init__(self, recipe: Recipe, network: Network, library: Library, uses: int = 1, seed: int = SEED) -> None:
         self.uses = uses
-        self.recipe, self.network, self.rng = recipe, network, np.random.default_rng(SEED)
+        self.recipe, self.network, self.rng = recipe, network, np.random.default_rng(seed)
         self.scene = recipe.scene(library, self.rng, recipe.example_len)
 
     def example(self, features: Features, objective: Objective) -> list[Tensor]:
@@ -91,7 +92,9 @@ def train(name: str, recipe: Recipe, folder: Path, start: Path | None, target: P
         torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0),
     ]
     held_out = Library(folder, Split.VALIDATION, recipe.terms)
-    losses = Run(recipe, network, Library(folder, Split.TRAINING, recipe.terms), recipe.uses).losses(
+    # A run that goes on from another must not meet the same examples again.
+    seed = zlib.crc32(start.read_bytes()) if start else SEED
+    losses = Run(recipe, network, Library(folder, Split.TRAINING, recipe.terms), recipe.uses, seed).losses(
         torch.cpu._is_avx512_bf16_supported()
     )
     checkpoints, recent = folder / "checkpoints", []

@@ -32,6 +32,7 @@ mod links;
 mod noise;
 mod output;
 mod perceptual_filter;
+mod presence;
 mod profile;
 mod projection;
 mod settings;

@@ -94,7 +94,7 @@ impl settings::Settings for Settings {
             preset("Hum and Rumble", 24.0, 1.0, 20.0, [6.0, 0.0, -12.0, -24.0, -24.0]),
             preset("Rescue", 30.0, 3.0, 50.0, [0.0; CURVE_POINTS]),
             for_voice(preset("Podcast", 30.0, 0.0, 20.0, [10.0, 0.0, 0.0, 0.0, 0.0])),
-            for_voice(preset("Stage Microphone", 15.0, -2.0, 40.0, [9.0, 0.0, 0.0, 0.0, 0.0])),
+            for_voice(preset("Stage Microphone", 15.0, -2.0, 60.0, [9.0, 0.0, 0.0, 0.0, 0.0])),
         ]
     }
 }

@@ -1,12 +1,13 @@
 use basilar_simd::vectorised;
 
-use super::analysis::{Analysis, MELODIC_BANDS};
+use super::analysis::Analysis;
 use super::auto_gain::{AutoGain, Memory, Observation};
 use super::findings::Tally;
-use super::finishing::{Division, Finishing};
+use super::finishing::Finishing;
 use super::links::Links;
 use super::output::{Blend, apply, attenuate, total_gain, write_least_gains};
 use super::perceptual_filter::{MAX_PASSES, band_gains};
+use super::presence::Presence;
 use super::spectra::{energy, mean_square_scale, write_power};
 use super::voice::Voice;
 use super::voice_gain::{VoiceGain, divide};
@@ -23,8 +24,6 @@ use crate::stft::{Complex32, Frame, Framing};
 
 /// How quickly Mix, Output and Listen follow their controls.
 const GLIDE_SECONDS: f32 = 0.01;
-/// A voice is present when this share of the midrange's energy is kept as one.
-const VOICED_SHARE: f32 = 0.1;
 
 /// From the analysis to the output: links the channels, finds their gains and applies them.
 pub(super) struct Suppressor {
@@ -46,8 +45,7 @@ pub(super) struct Suppressor {
     blend: Blend,
     linked_power: Vec<f32>,
     linked_noise: Vec<f32>,
-    /// From 0 to 1, in the channel that has most.
-    pub(super) voice_presence: f32,
+    pub(super) voice_presence: Presence,
     /// The analysis's news, with what the gains did.
     pub(super) news: Option<Tally>,
 }
@@ -96,14 +94,15 @@ impl Suppressor {
             blend: Blend::of(&settings),
             linked_power: vec![0.0; bins],
             linked_noise: vec![0.0; bins],
-            voice_presence: 0.0,
+            voice_presence: Presence::new(framing),
             news: None,
         }
     }
 
     pub(super) fn reset(&mut self, links: Links) {
         (self.settings, self.links, self.hops) = (self.next_settings, links, 0);
-        (self.blend, self.voice_presence, self.news) = (Blend::of(&self.settings), 0.0, None);
+        (self.blend, self.news) = (Blend::of(&self.settings), None);
+        self.voice_presence.reset();
         write_least_gains(&self.settings, self.framing.bin_width_hz(), &mut self.least_gains);
         for channel in &mut self.channels {
             channel.power.fill(QUIETEST_POWER);
@@ -169,7 +168,8 @@ impl Suppressor {
         }
         self.links.change_to(analysis.links, &mut self.channels, Channel::carry_on_from);
         (self.settings, self.hops) = (new, (self.hops + 1) % Schedule::VOICE.period_hops);
-        (self.voice_presence, self.news) = (0.0, analysis.news.take());
+        self.news = analysis.news.take();
+        self.voice_presence.begin_frame();
         self.blend.glide_toward(Blend::of(&new), one_pole_step(self.framing.hop_seconds(), GLIDE_SECONDS));
         for (channel, spectrum) in self.channels.iter_mut().zip(spectra) {
             write_power(spectrum, &mut channel.power);
@@ -206,7 +206,7 @@ impl Suppressor {
                 keep_lesser(gains, raw_gains);
             }
             let division = divide(bands, power, raw_gains, &mut self.linked_noise);
-            self.voice_presence = self.voice_presence.max(wanted_share(&division));
+            self.voice_presence.add_channel(&division);
             division
         } else if method == Method::Auto {
             let seen = observe();
@@ -216,7 +216,9 @@ impl Suppressor {
             let (seen, passes) = (observe(), if method == Method::Pf { 1 } else { MAX_PASSES });
             return bands.fill_bins(&band_gains(hearing, &seen.energies, &seen.noise_energies, passes), gains);
         };
-        self.finishing.write_gains(hearing, &division, smoothing_percent / 100.0, released_gains, gains);
+        // The network has learned a pace of its own, so with Voice the control's low end adds next to nothing.
+        let smoothing = (smoothing_percent / 100.0).powi(if self.settings.voice { 2 } else { 1 });
+        self.finishing.write_gains(hearing, &division, smoothing, released_gains, gains);
     }
 
     /// Adds what the gains just found do to the noise that they were found from, which it uses up.
@@ -229,15 +231,8 @@ impl Suppressor {
         let blend = Blend::of(&Settings { listen: false, output_gain_db: 0.0, ..self.settings });
         attenuate(&self.channels[leader].gains, &self.least_gains, blend, &mut self.linked_noise);
         news.noise_left += f64::from(scale * energy(&self.linked_noise));
-        (news.listening, news.voiced) = (self.settings.voice.into(), (self.voice_presence > VOICED_SHARE).into());
+        (news.listening, news.voiced) = (self.settings.voice.into(), self.voice_presence.is_voiced().into());
     }
-}
-
-/// Of the energy in the midrange.
-fn wanted_share(division: &Division) -> f32 {
-    let [wanted, noise] =
-        [&division.wanted, &division.noise].map(|energies| energies[MELODIC_BANDS].iter().sum::<f32>());
-    (wanted / (wanted + noise)).max(0.0)
 }
 
 fn power_of<'a>(latency: Latency, channels: &'a [Channel], analysis: &'a Analysis, index: usize) -> &'a [f32] {

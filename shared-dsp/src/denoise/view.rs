@@ -134,7 +134,7 @@ impl Viewer {
     }
 
     pub(super) fn fill(&mut self, analysis: &Analysis, suppressor: &Suppressor, view: &mut View) {
-        *view = View { mode: analysis.mode(), voice_presence: suppressor.voice_presence, ..View::default() };
+        *view = View { mode: analysis.mode(), voice_presence: suppressor.voice_presence.share, ..View::default() };
         let tonality = self.average_channels(analysis, suppressor);
         self.find_threshold(&tonality);
         for (point, &hz) in self.points_hz.iter().enumerate() {

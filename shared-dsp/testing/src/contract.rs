@@ -124,7 +124,10 @@ impl<E: Effect> Subject<E> {
 
     pub fn each_control_changes_the_sound_or_is_greyed(&self) {
         let rate_hz = 32_000;
-        let clip = self.band(rate_hz, 1.5);
+        // Hiss alone comes first, so that a denoiser knows it at once.
+        let lead = |seed| signal::white_noise(rate_hz, 0.4, 0.004, seed);
+        let clip: Vec<_> =
+            (10..).zip(self.band(rate_hz, 1.5)).map(|(seed, band)| [lead(seed), band].concat()).collect();
         for latency in LATENCIES {
             let run = |settings: &E::Settings| self.build(rate_hz, latency, settings).render(&clip).concat();
             let usual: Vec<_> = self.scenes.iter().map(run).collect();

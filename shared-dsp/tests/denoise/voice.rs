@@ -1,5 +1,7 @@
 //! With Voice.
 
+use std::f32::consts::PI;
+
 use basilar_testing::measure::{error_db, level_db};
 use basilar_testing::speech::talker;
 use basilar_testing::{play, signal};
@@ -50,6 +52,24 @@ fn a_clean_voice_comes_to_no_harm() {
         let clean = talker(RATE_HZ, 2.0, pitch_hz);
         let harm_db = error_db(&kept(latency, &voice(|_| {}), &clean), &clean);
         assert!(harm_db < -25.0, "{harm_db} dB at {pitch_hz} Hz, {latency:?}");
+    }
+}
+
+#[test]
+fn a_breath_between_words_is_not_gated() {
+    let formant = |hz: f32, centre_hz: f32| 1.0 / (1.0 + ((hz - centre_hz) / 200.0).powi(2));
+    let air = signal::filtered(&hiss(3.0, 1.0, 2), RATE_HZ, |hz| {
+        [700.0, 1600.0, 2700.0].map(|at| formant(hz, at)).iter().sum()
+    });
+    // 26 dB under the words, in the third pause.
+    let (air, breath) = (signal::at_rms(&air, 0.0025), 2 * SECOND + SECOND / 30..2 * SECOND + SECOND / 3);
+    let mut take = signal::sum(&[&talker(RATE_HZ, 3.0, 120.0), &signal::pink_noise(RATE_HZ, 3.0, 0.000_3, 1)]);
+    for index in breath.clone() {
+        take[index] += air[index] * (PI * (index - breath.start) as f32 / breath.len() as f32).sin();
+    }
+    for latency in LATENCIES {
+        let left_db = level_db(&kept(latency, &voice(|_| {}), &take)[breath.clone()], &take[breath.clone()]);
+        assert!(left_db > -6.0, "{left_db} dB, {latency:?}");
     }
 }
 

@@ -24,24 +24,38 @@ class Dialogue:
         }
         self.noises = [Pool(make, rng, uses=4, size=int(400 * share)) for make, share in odds.items()]
         self.odds = list(odds.values())
+        # The same pools, for a place whose sound hardly changes.
+        self.ambience_odds = [0, 0.45, 0.2, 0.05, 0.27, 0, 0.03, 0]
 
     def gusts(self) -> Audio:
         sources = self.sources
         return at_level(sources.coloured_noise() * sources.wander(self.rng.uniform(2, 8), sources.log_uniform(0.05, 2)))
 
-    def noise(self) -> Audio:
-        pool = self.noises[self.rng.choice(len(self.noises), p=self.odds)]
+    def noise(self, odds: list[float]) -> Audio:
+        pool = self.noises[self.rng.choice(len(self.noises), p=odds)]
         return np.roll(pool.draw(), self.rng.integers(self.sources.length))
+
+    def disturbance(self) -> tuple[Audio, float]:
+        """Any sounds, and the voice's level over them in dB."""
+        rng, noise = self.rng, self.noise(self.odds)
+        for _ in range(rng.choice([0, 0, 1, 1, 2])):
+            noise += gain(rng.uniform(-20, 0)) * self.noise(self.odds)
+        return noise, rng.uniform(20, 55) if self.sources.chance(0.1) else rng.triangular(-6, 4, 23)
+
+    def ambience(self) -> tuple[Audio, float]:
+        """Where most interviews are made: a room, a street or a vehicle, with a little going on in it."""
+        rng, noise = self.rng, self.noise(self.ambience_odds)
+        noise += gain(rng.uniform(-20, 0)) * self.noise(self.ambience_odds)
+        if self.sources.chance(0.4):
+            noise += gain(rng.uniform(-25, -6)) * self.noise(self.odds)
+        return noise, rng.uniform(25, 55) if self.sources.chance(0.15) else rng.triangular(0, 14, 32)
 
     def __call__(self) -> tuple[Audio, Audio]:
         rng, chance = self.rng, self.sources.chance
         voice = (self.singers if chance(0.08) else self.sources.talkers).draw()
         lead_len = int(rng.uniform(0, 1.2) * RATE_HZ) * chance(0.5)
         voice = np.pad(voice, [(0, 0), (lead_len, 0)])[:, : voice.shape[1]]
-        noise = self.noise()
-        for _ in range(rng.choice([0, 0, 1, 1, 2])):
-            noise += gain(rng.uniform(-20, 0)) * self.noise()
-        snr_db = rng.uniform(20, 55) if chance(0.16) else rng.triangular(-6, 5, 25)
+        noise, snr_db = self.ambience() if chance(0.4) else self.disturbance()
         noise *= gain(-snr_db) / rms(noise)
         level = gain(rng.normal(-26, 4))
         if chance(0.06):

@@ -4,14 +4,13 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use basilar_audio::Clip;
 use basilar_host::Plugin;
 use basilar_testing::measure::{error_db, level_db, tone_db};
 use basilar_testing::{signal, speech};
 use shared_dsp::quality::{Figure, compare_clips, grade_in_words};
 
 use crate::install::Bundles;
-use crate::workspace;
+use crate::{wav, workspace};
 
 const RATE_HZ: u32 = 48_000;
 const SECONDS: f32 = 8.0;
@@ -74,7 +73,8 @@ impl Stage {
 
     fn write(&self, name: &str, label: &str, audio: &[Vec<f32>]) -> Result<()> {
         let stem = name.trim_start_matches("Basilar ").to_lowercase().replace(' ', "-");
-        Ok(Clip::new(RATE_HZ, audio.to_vec()).write(self.folder.join(format!("{stem}-{label}.wav")))?)
+        let path = self.folder.join(format!("{stem}-{label}.wav"));
+        fs::write(&path, wav::encode(RATE_HZ, audio)).with_context(|| format!("cannot write {}", path.display()))
     }
 
     /// Bounces `before`, and writes it beside the result.

@@ -1,13 +1,12 @@
 //! `cargo xtask`: builds, demonstrates, measures and installs Basilar.
 
-mod bench;
 mod bundle;
 mod demo;
-mod evaluate;
 mod install;
+mod measure;
 mod package;
 mod screenshots;
-mod table;
+mod wav;
 mod workspace;
 
 use clap::Parser;
@@ -20,8 +19,8 @@ enum Task {
     Bundle(bundle::Args),
     /// Play a generated scene through each plugin in a real host, and print what changed
     Demo(demo::Args),
-    /// Repeat the papers' experiments on a folder of recordings
-    Evaluate(evaluate::Args),
+    /// Make the manual's measurements again on a folder of recordings
+    Evaluate(measure::Args),
     /// Copy the bundles into your VST3 and CLAP folders
     Install(install::Bundles),
     /// Remove the bundles from your VST3 and CLAP folders
@@ -29,7 +28,7 @@ enum Task {
     /// Make an archive of the bundles, the command, its manual and the licences in target/dist
     Package(install::Bundles),
     /// Race the command against ffmpeg and SoX, and time the effects block by block
-    Bench(bench::Args),
+    Bench(measure::Args),
     /// Draw each editor while it processes audio
     Screenshots(screenshots::Args),
 }
@@ -38,11 +37,11 @@ fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bundle(args) => bundle::run(args),
         Task::Demo(args) => demo::run(args),
-        Task::Evaluate(args) => evaluate::run(args),
+        Task::Evaluate(args) => measure::run("evaluate", args),
         Task::Install(bundles) => install::install(bundles),
         Task::Uninstall => install::uninstall(),
         Task::Package(bundles) => package::run(bundles),
-        Task::Bench(args) => bench::run(args),
+        Task::Bench(args) => measure::run("bench", args),
         Task::Screenshots(args) => screenshots::run(args),
     }
 }

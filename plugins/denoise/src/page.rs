@@ -121,7 +121,7 @@ impl DenoisePage {
             });
             let help = "Saves the profile as a file, for other projects and for the command line.";
             let export = widgets::button_if(right, has_profile, "Export", help);
-            if let Some(Err(message)) = self.profiles.save_dialog(&export, |_| scene.link.stored().profile.to_text()) {
+            if let Some(Err(message)) = self.profiles.save_dialog(&export, &|_| scene.link.stored().profile.to_text()) {
                 scene.controls.notify(message);
             }
         });

@@ -47,7 +47,7 @@ impl<P: Product> nice_plug::prelude::Plugin for Plugin<P> {
     // So that automation lands on the same sample whatever the block size, live or in a bounce.
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = Window<P>;
+    type Editor = Window;
     type SysExMessage = ();
     type BackgroundTask = ();
 

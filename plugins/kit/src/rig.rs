@@ -12,7 +12,7 @@ use nice_plug::prelude::{GuiContextInner, ParamPtr, Params, PluginApi, PluginSta
 use shared_dsp::Format;
 
 use crate::audio::AudioPath;
-use crate::editor::{Editor, WindowShape};
+use crate::editor::{Contents, Editor, WindowShape};
 use crate::product::{SettingsOf, main_channels};
 use crate::state::Shared;
 use crate::{Parameters, Product, lock};

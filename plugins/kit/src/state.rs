@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
-use atomic_float::AtomicF32;
 use basilar_shield::{Instance, contain};
 use nice_plug::prelude::{ParamPtr, Params, PluginState};
 
-use crate::editor::{Window, WindowShape};
+use crate::editor::{Window, WindowShape, WindowState};
 use crate::monitor::Monitor;
 use crate::product::ViewOf;
 use crate::{Link, Parameters, Product, lock};
@@ -22,9 +21,7 @@ pub struct Shared<P: Product> {
     pub(crate) parameters: Arc<Parameters>,
     pub(crate) link: Arc<P::Link>,
     pub(crate) monitor: Monitor<ViewOf<P>>,
-    pub(crate) window: Mutex<WindowShape>,
-    /// Pixels a point, as the system or the host last said.
-    pub(crate) system_scale: AtomicF32,
+    pub(crate) window: Arc<WindowState>,
     /// Why the last save or load of the project was not whole, until the editor has said so.
     pub(crate) complaint: Mutex<Option<&'static str>>,
 }
@@ -35,22 +32,21 @@ impl<P: Product> Default for Shared<P> {
             parameters: Arc::new(Parameters::of::<P>()),
             link: Arc::default(),
             monitor: Monitor::default(),
-            window: Mutex::default(),
-            system_scale: AtomicF32::new(1.0),
+            window: Arc::default(),
             complaint: Mutex::default(),
         }
     }
 }
 
 impl<P: Product> Instance for Shared<P> {
-    type Editor = Window<P>;
+    type Editor = Window;
 
-    fn editor(self: Arc<Self>) -> Window<P> {
+    fn editor(self: Arc<Self>) -> Window {
         Window::new(&self)
     }
 
     fn expect_scale(&self, scale: f64) {
-        self.system_scale.store(scale as f32, Relaxed);
+        self.window.system_scale.store(scale as f32, Relaxed);
     }
 
     fn latency_samples(&self) -> u32 {
@@ -75,7 +71,7 @@ unsafe impl<P: Product> Params for Shared<P> {
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let mut fields = BTreeMap::from([
             (VERSION_FIELD.to_owned(), STATE_VERSION.to_string()),
-            (WINDOW_FIELD.to_owned(), lock(&self.window).to_field()),
+            (WINDOW_FIELD.to_owned(), lock(&self.window.shape).to_field()),
         ]);
         if contain(|| self.link.save(&mut fields)).is_none() {
             *lock(&self.complaint) = Some("A fault in the plugin kept all but its controls from being saved.");
@@ -85,7 +81,7 @@ unsafe impl<P: Product> Params for Shared<P> {
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         if let Some(shape) = fields.get(WINDOW_FIELD).and_then(|field| WindowShape::from_field(field)) {
-            *lock(&self.window) = shape;
+            *lock(&self.window.shape) = shape;
         }
         if contain(|| self.link.load(fields)).is_none() {
             *lock(&self.complaint) = Some("A fault in the plugin kept all but its controls from being loaded.");

@@ -74,7 +74,7 @@ pub fn contain<R>(work: impl FnOnce() -> R) -> Option<R> {
 }
 
 /// Locks a mutex that the audio thread never waits for. Its data stays usable after a panic elsewhere.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

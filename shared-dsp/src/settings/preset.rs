@@ -54,14 +54,9 @@ struct File {
     settings: Table,
 }
 
-impl<S: Settings> Preset<S> {
-    /// Names some settings.
-    pub fn new(name: impl Into<String>, settings: S) -> Self {
-        Self { name: name.into(), settings }
-    }
-
-    /// Reads the contents of a preset file. Controls that it leaves out keep their defaults.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, PresetError> {
+/// Apart from the settings' type, so that TOML's code is compiled once and not for each plugin.
+impl File {
+    fn from_bytes(bytes: &[u8]) -> Result<Self, PresetError> {
         let text = decode_text(bytes).ok_or_else(|| PresetError::Damaged("it is not UTF-8 or UTF-16 text".into()))?;
         let damaged = |error: toml::de::Error| {
             let before = &text.as_bytes()[..error.span().map_or(0, |span| span.start.min(text.len()))];
@@ -75,7 +70,23 @@ impl<S: Settings> Preset<S> {
             Header { version, .. } if version > VERSION => return Err(PresetError::Newer(version)),
             _ => {}
         }
-        let file: File = toml::from_str(&text).map_err(damaged)?;
+        toml::from_str(&text).map_err(damaged)
+    }
+
+    fn to_text(&self) -> String {
+        toml::to_string(self).expect("strings, numbers and one table are always valid TOML")
+    }
+}
+
+impl<S: Settings> Preset<S> {
+    /// Names some settings.
+    pub fn new(name: impl Into<String>, settings: S) -> Self {
+        Self { name: name.into(), settings }
+    }
+
+    /// Reads the contents of a preset file. Controls that it leaves out keep their defaults.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, PresetError> {
+        let file = File::from_bytes(bytes)?;
         if file.effect != S::EFFECT {
             return Err(PresetError::OtherEffect(file.effect, S::EFFECT));
         }
@@ -101,7 +112,7 @@ impl<S: Settings> Preset<S> {
             name: self.name.clone(),
             settings: S::controls().iter().map(entry).collect(),
         };
-        toml::to_string(&file).expect("strings, numbers and one table are always valid TOML")
+        file.to_text()
     }
 }
 

@@ -1,9 +1,10 @@
 //! Level meters, latency and Bypass.
 
 use egui::{Align, Align2, Layout, Rect, RichText, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use shared_dsp::Latency;
 
 use super::Controls;
-use crate::monitor::{METER_FLOOR, Monitor, Peaks};
+use crate::monitor::{METER_FLOOR, Peaks};
 use crate::parameters::{BYPASS, LATENCY, latency_from};
 use crate::{theme, widgets};
 
@@ -16,17 +17,22 @@ pub(super) struct BottomBar {
 }
 
 impl BottomBar {
-    pub(super) fn show<V: Default>(&mut self, ui: &mut Ui, controls: &mut Controls, monitor: &Monitor<V>) {
-        self.input.show(ui, "In", &monitor.input);
+    /// `delay_ms` is unknown until the host first activates the plugin.
+    pub(super) fn show(
+        &mut self,
+        ui: &mut Ui,
+        controls: &mut Controls,
+        [input, output]: [&Peaks; 2],
+        delay_ms: &dyn Fn(Latency) -> Option<f32>,
+    ) {
+        self.input.show(ui, "In", input);
         ui.add_space(8.0);
-        self.output.show(ui, "Out", &monitor.output);
+        self.output.show(ui, "Out", output);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             widgets::coloured_switch(ui, controls, BYPASS, "Bypass", theme::WARNING);
             ui.add_space(12.0);
             let latency = latency_from(if controls.has(LATENCY) { controls.value(LATENCY) } else { 0.0 });
-            let text = monitor.format().map_or("Inactive".to_owned(), |format| {
-                format!("{:.1} ms", 1000.0 * monitor.latency_samples(latency) as f32 / format.sample_rate_hz() as f32)
-            });
+            let text = delay_ms(latency).map_or("Inactive".to_owned(), |ms| format!("{ms:.1} ms"));
             ui.add_sized(vec2(56.0, 20.0), egui::Label::new(text))
                 .on_hover_text("The delay that the plugin adds, and reports to the host.");
             if controls.has(LATENCY) {

@@ -66,7 +66,7 @@ impl Library {
     pub fn save_dialog(
         &mut self,
         button: &Response,
-        contents: impl FnOnce(&str) -> String,
+        contents: &dyn Fn(&str) -> String,
     ) -> Option<Result<String, String>> {
         let popup = Popup::from_toggle_button_response(button).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         let shown = popup.width(300.0).gap(4.0).show(|ui| {

@@ -18,7 +18,7 @@ use shared_dsp::settings::Settings;
 
 pub use controls::Controls;
 pub use library::Library;
-pub(crate) use window::{Window, WindowShape};
+pub(crate) use window::{Contents, Window, WindowShape, WindowState};
 
 use crate::product::{SettingsOf, ViewOf, main_channels};
 use crate::state::Shared;
@@ -95,37 +95,6 @@ impl<P: Product> Editor<P> {
         }
     }
 
-    pub(crate) fn open(&mut self, context: &egui::Context, host: GuiContext) {
-        let opened = contain(|| {
-            theme::install(context, P::Page::ACCENT);
-            if self.has_failed {
-                *self = Self::new(&self.shared);
-            }
-            self.controls.connect(Some(host));
-            self.presets.rescan();
-        });
-        self.has_failed = opened.is_none();
-        self.shared.monitor.editor_is_open.store(true, std::sync::atomic::Ordering::Relaxed);
-    }
-
-    pub(crate) fn close(&mut self) {
-        self.shared.monitor.editor_is_open.store(false, std::sync::atomic::Ordering::Relaxed);
-        self.has_failed |= contain(|| self.controls.connect(None)).is_none();
-    }
-
-    pub(crate) fn show(&mut self, ui: &mut Ui) {
-        if !self.has_failed && contain(|| self.draw(ui)).is_none() {
-            self.has_failed = true;
-            // The host must not be left in the middle of a gesture.
-            contain(|| self.controls.connect(None));
-            ui.request_repaint();
-        }
-        if self.has_failed {
-            ui.painter().rect_filled(ui.content_rect(), 0.0, theme::PICTURE);
-            widgets::explanation(ui, ui.content_rect(), EDITOR_FAILURE);
-        }
-    }
-
     fn draw(&mut self, ui: &mut Ui) {
         if let Some(complaint) = lock(&self.shared.complaint).take() {
             self.controls.notify(complaint);
@@ -149,7 +118,7 @@ impl<P: Product> Editor<P> {
         let across = Layout::left_to_right(Align::Center);
         let down = Layout::top_down(Align::Min);
         place(ui, top.shrink2(vec2(16.0, 0.0)), across, |ui| {
-            self.top_bar.show(ui, P::NAME, &mut self.controls, &mut self.presets);
+            self.top_bar.show(ui, P::NAME, &mut self.controls, &mut |ui, controls| self.presets.show(ui, controls));
         });
         let mut scene = Scene {
             settings: self.controls.settings(),
@@ -169,10 +138,46 @@ impl<P: Product> Editor<P> {
             place(ui, drawer.shrink(12.0), down, |ui| self.page.drawer(ui, &mut scene));
         }
         place(ui, bottom.shrink2(vec2(16.0, 0.0)).with_max_x(bottom.right() - 24.0), across, |ui| {
-            self.bottom_bar.show(ui, &mut self.controls, monitor);
+            let delay_ms = |latency| {
+                Some(1000.0 * monitor.latency_samples(latency) as f32 / monitor.format()?.sample_rate_hz() as f32)
+            };
+            self.bottom_bar.show(ui, &mut self.controls, [&monitor.input, &monitor.output], &delay_ms);
         });
         widgets::notice(ui, picture, &mut self.controls);
         window::resize_corner(ui, window);
         self.controls.end_frame(ui);
+    }
+}
+
+impl<P: Product> Contents for Editor<P> {
+    fn open(&mut self, context: &egui::Context, host: GuiContext) {
+        let opened = contain(|| {
+            theme::install(context, P::Page::ACCENT);
+            if self.has_failed {
+                *self = Self::new(&self.shared);
+            }
+            self.controls.connect(Some(host));
+            self.presets.rescan();
+        });
+        self.has_failed = opened.is_none();
+        self.shared.monitor.editor_is_open.store(true, std::sync::atomic::Ordering::Relaxed);
+    }
+
+    fn close(&mut self) {
+        self.shared.monitor.editor_is_open.store(false, std::sync::atomic::Ordering::Relaxed);
+        self.has_failed |= contain(|| self.controls.connect(None)).is_none();
+    }
+
+    fn show(&mut self, ui: &mut Ui) {
+        if !self.has_failed && contain(|| self.draw(ui)).is_none() {
+            self.has_failed = true;
+            // The host must not be left in the middle of a gesture.
+            contain(|| self.controls.connect(None));
+            ui.request_repaint();
+        }
+        if self.has_failed {
+            ui.painter().rect_filled(ui.content_rect(), 0.0, theme::PICTURE);
+            widgets::explanation(ui, ui.content_rect(), EDITOR_FAILURE);
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The preset menu: the factory's presets, then the user's files.
 
-use egui::{Popup, RichText, ScrollArea, Ui};
+use egui::{Popup, Response, RichText, ScrollArea, Ui};
 use shared_dsp::settings::{Preset, Settings};
 
 use super::{Controls, Library};
@@ -38,8 +38,10 @@ impl<S: Settings> Presets<S> {
         if menu.clicked() {
             self.rescan();
         }
-        let chosen = Popup::menu(&menu).width(MENU_WIDTH).gap(4.0).show(|ui| self.list(ui));
-        match chosen.and_then(|shown| shown.inner) {
+        let factory = self.factory.iter().map(|preset| (preset.name.clone(), Ok(preset.settings)));
+        let mut entries = factory.chain(self.own.iter().cloned());
+        let names: Vec<_> = entries.clone().map(|(name, _)| name).collect();
+        match choose(&menu, &names, self.factory.len()).and_then(|index| entries.nth(index)) {
             Some((name, Ok(settings))) => {
                 controls.set_all(&self.with_kept_controls(settings, controls));
                 self.last_chosen = Some(name);
@@ -49,7 +51,7 @@ impl<S: Settings> Presets<S> {
         }
 
         let save = widgets::button(ui, "Save", "Saves these settings as a preset of your own.");
-        match self.library.save_dialog(&save, |name| Preset::new(name, controls.settings::<S>()).to_text()) {
+        match self.library.save_dialog(&save, &|name| Preset::new(name, controls.settings::<S>()).to_text()) {
             Some(Ok(name)) => {
                 self.last_chosen = Some(name);
                 self.rescan();
@@ -57,27 +59,6 @@ impl<S: Settings> Presets<S> {
             Some(Err(message)) => controls.notify(message),
             None => {}
         }
-    }
-
-    fn list(&self, ui: &mut Ui) -> Option<(String, Result<S, String>)> {
-        let mut chosen = None;
-        ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
-            ui.label(RichText::new("Factory").small().color(theme::DIM));
-            for preset in &self.factory {
-                if ui.button(&preset.name).clicked() {
-                    chosen = Some((preset.name.clone(), Ok(preset.settings)));
-                }
-            }
-            if !self.own.is_empty() {
-                ui.label(RichText::new("Your own").small().color(theme::DIM));
-            }
-            for entry in &self.own {
-                if ui.button(&entry.0).clicked() {
-                    chosen = Some(entry.clone());
-                }
-            }
-        });
-        chosen
     }
 
     fn with_kept_controls(&self, mut settings: S, controls: &Controls) -> S {
@@ -104,4 +85,21 @@ impl<S: Settings> Presets<S> {
             (None, None) => "Custom".to_owned(),
         }
     }
+}
+
+/// Lists `names` under the menu's button while it is open, and returns the index of the one that is clicked.
+fn choose(menu: &Response, names: &[String], first_own: usize) -> Option<usize> {
+    let mut chosen = None;
+    let list = |ui: &mut Ui| {
+        for (index, name) in names.iter().enumerate() {
+            if index == 0 || index == first_own {
+                ui.label(RichText::new(if index == 0 { "Factory" } else { "Your own" }).small().color(theme::DIM));
+            }
+            if ui.button(name).clicked() {
+                chosen = Some(index);
+            }
+        }
+    };
+    Popup::menu(menu).width(MENU_WIDTH).gap(4.0).show(|ui| ScrollArea::vertical().max_height(420.0).show(ui, list));
+    chosen
 }

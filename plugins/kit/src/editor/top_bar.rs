@@ -1,10 +1,8 @@
 //! The product's name, presets, A/B, undo, zoom, and the switch for the expert drawer.
 
 use egui::{Align, Key, Layout, Modifiers, Popup, RichText, Ui};
-use shared_dsp::settings::Settings;
 
 use super::history::History;
-use super::presets::Presets;
 use super::{Controls, WindowShape};
 use crate::{theme, widgets};
 
@@ -25,18 +23,18 @@ pub(super) struct TopBar {
 }
 
 impl TopBar {
-    pub(super) fn show<S: Settings>(
+    pub(super) fn show(
         &mut self,
         ui: &mut Ui,
         name: &str,
         controls: &mut Controls,
-        presets: &mut Presets<S>,
+        show_presets: &mut dyn FnMut(&mut Ui, &mut Controls),
     ) {
         let (brand, product) = name.split_once(' ').unwrap_or(("", name));
         ui.label(RichText::new(brand.to_uppercase()).size(11.0).extra_letter_spacing(2.0).color(theme::DIM));
         ui.label(RichText::new(product).size(20.0).color(theme::accent(ui)));
         ui.add_space(12.0);
-        presets.show(ui, controls);
+        show_presets(ui, controls);
         ui.add_space(8.0);
         self.compare(ui, controls);
         ui.add_space(8.0);

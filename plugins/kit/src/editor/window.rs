@@ -4,6 +4,7 @@ use std::error::Error;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
+use atomic_float::AtomicF32;
 use basilar_shield::{WindowHandle, WindowThread, open_window};
 use egui::{CursorIcon, Rect, Sense, Stroke, Ui, Vec2, ViewportCommand, pos2, vec2};
 use nice_plug::context::gui::GuiContext;
@@ -11,7 +12,8 @@ use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{Editor as HostedEditor, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, create_egui_editor,
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, RepaintNotifier,
+    create_egui_editor,
 };
 
 use super::Editor;
@@ -50,19 +52,46 @@ impl WindowShape {
     }
 }
 
-/// Builds the framework's editor anew for each window, since that one cannot take a size from a loaded project.
-pub struct Window<P: Product> {
-    shared: Arc<Shared<P>>,
-    editor: Arc<Mutex<Editor<P>>>,
+/// What an instance knows of its window, open or not.
+pub(crate) struct WindowState {
+    pub(crate) shape: Mutex<WindowShape>,
+    /// Pixels a point, as the system or the host last said.
+    pub(crate) system_scale: AtomicF32,
 }
 
-impl<P: Product> Window<P> {
-    pub(crate) fn new(shared: &Arc<Shared<P>>) -> Self {
-        Self { shared: shared.clone(), editor: Arc::new(Mutex::new(Editor::new(shared))) }
+impl Default for WindowState {
+    fn default() -> Self {
+        Self { shape: Mutex::default(), system_scale: AtomicF32::new(1.0) }
     }
 }
 
-impl<P: Product> HostedEditor for Window<P> {
+/// The editor of any product. Through this, the window system's code is compiled once and not for each plugin.
+pub(crate) trait Contents: Send {
+    fn open(&mut self, context: &egui::Context, host: GuiContext);
+    fn show(&mut self, ui: &mut Ui);
+    fn close(&mut self);
+}
+
+/// Builds the framework's editor anew for each window, since that one cannot take a size from a loaded project.
+pub struct Window {
+    title: &'static str,
+    state: Arc<WindowState>,
+    repaint: RepaintNotifier,
+    editor: Arc<Mutex<dyn Contents>>,
+}
+
+impl Window {
+    pub(crate) fn new<P: Product>(shared: &Arc<Shared<P>>) -> Self {
+        Self {
+            title: P::NAME,
+            state: shared.window.clone(),
+            repaint: shared.monitor.repaint.clone(),
+            editor: Arc::new(Mutex::new(Editor::new(shared))),
+        }
+    }
+}
+
+impl HostedEditor for Window {
     type Handle = WindowHandle<EguiEditorHandle>;
 
     fn spawn(
@@ -73,20 +102,20 @@ impl<P: Product> HostedEditor for Window<P> {
         host_context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let shape = *lock(&self.shared.window);
+        let shape = *lock(&self.state.shape);
         let state = EguiEditorState::from_size(LogicalSize::new(shape.size.x, shape.size.y), shape.zoom);
-        let settings = EguiNiceSettings::new().with_tile(P::NAME).with_resize_hint(self.resize_hint());
+        let settings = EguiNiceSettings::new().with_tile(self.title).with_resize_hint(self.resize_hint());
         open_window(|thread| {
-            let app = OpenWindow { shared: self.shared.clone(), editor: self.editor.clone(), thread };
-            let editor = create_egui_editor(state, self.shared.monitor.repaint.clone(), settings, app);
+            let app = OpenWindow { state: self.state.clone(), editor: self.editor.clone(), thread };
+            let editor = create_egui_editor(state, self.repaint.clone(), settings, app);
             editor.ok_or("no editor")?.spawn(parent, wait_for_parent, fallback_scale_factor, host_context, host)
         })
     }
 
     fn size(&self) -> NativeSize<u32> {
-        let shape = *lock(&self.shared.window);
+        let shape = *lock(&self.state.shape);
         let zoomed = shape.size * shape.zoom;
-        let scale = self.shared.system_scale.load(Relaxed);
+        let scale = self.state.system_scale.load(Relaxed);
         NativeSize::from_size(LogicalSize::new(zoomed.x, zoomed.y).into(), scale.into())
     }
 
@@ -97,16 +126,16 @@ impl<P: Product> HostedEditor for Window<P> {
 }
 
 /// Lives as long as the window does.
-struct OpenWindow<P: Product> {
-    shared: Arc<Shared<P>>,
-    editor: Arc<Mutex<Editor<P>>>,
+struct OpenWindow {
+    state: Arc<WindowState>,
+    editor: Arc<Mutex<dyn Contents>>,
     thread: WindowThread,
 }
 
-impl<P: Product> NiceEguiApp for OpenWindow<P> {
+impl NiceEguiApp for OpenWindow {
     fn build(&mut self, context: egui::Context, host: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
         self.thread.is_this_one();
-        self.shared.system_scale.store(frame.baseview_window().scale_factor() as f32, Relaxed);
+        self.state.system_scale.store(frame.baseview_window().scale_factor() as f32, Relaxed);
         lock(&self.editor).open(&context, host);
         Ok(())
     }
@@ -116,19 +145,19 @@ impl<P: Product> NiceEguiApp for OpenWindow<P> {
         // The space bar starts and stops the host, unless the user is typing.
         let space = || KeyCapture::IgnoreKeys(vec![Key::Character(" ".into())]);
         frame.set_key_capture(if ui.text_edit_focused() { KeyCapture::CaptureAll } else { space() });
-        *lock(&self.shared.window) = WindowShape::new(ui.content_rect().size(), ui.zoom_factor());
-        self.shared.system_scale.store(ui.native_pixels_per_point().unwrap_or(1.0), Relaxed);
+        *lock(&self.state.shape) = WindowShape::new(ui.content_rect().size(), ui.zoom_factor());
+        self.state.system_scale.store(ui.native_pixels_per_point().unwrap_or(1.0), Relaxed);
     }
 
     /// A host asks for the size straight after changing it, before the next frame is drawn.
     fn resized(&mut self, size: WindowSize) {
-        let mut shape = lock(&self.shared.window);
+        let mut shape = lock(&self.state.shape);
         *shape = WindowShape::new(vec2(size.logical.width as f32, size.logical.height as f32), shape.zoom);
-        self.shared.system_scale.store(size.scale_factor as f32 / shape.zoom, Relaxed);
+        self.state.system_scale.store(size.scale_factor as f32 / shape.zoom, Relaxed);
     }
 }
 
-impl<P: Product> Drop for OpenWindow<P> {
+impl Drop for OpenWindow {
     fn drop(&mut self) {
         lock(&self.editor).close();
     }

@@ -1,5 +1,6 @@
 //! Whole commands, from float WAV to float WAV, against the free tools that do the same job.
 
+use std::env;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -9,7 +10,6 @@ use anyhow::{Result, ensure};
 use basilar_audio::Clip;
 
 use crate::table::Table;
-use crate::workspace;
 
 pub(super) const SECONDS: f32 = 120.0;
 
@@ -33,7 +33,7 @@ const RACES: [(&str, &[Rival]); 8] = [
 ];
 
 pub(super) fn run(music: &Clip, runs: u32) -> Result<()> {
-    let basilar = workspace::build_command()?;
+    let basilar = env::current_exe()?.with_file_name(format!("basilar{}", env::consts::EXE_SUFFIX));
     let folder = tempfile::tempdir()?;
     let track = Track { folder: folder.path(), basilar };
     music.write(folder.path().join("in.wav"))?;

@@ -47,7 +47,10 @@ impl Sandbox {
 
     /// `basilar` with the words of `line` as its arguments.
     pub(crate) fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_basilar"));
+        // A program for another processor cannot start one of its own kind without help.
+        let (basilar, emulator) = (env!("CARGO_BIN_EXE_basilar"), std::env::var_os("BASILAR_TEST_EMULATOR"));
+        let mut command = Command::new(emulator.as_deref().unwrap_or(basilar.as_ref()));
+        command.args(emulator.map(|_| basilar));
         command.args(line.split_whitespace()).current_dir(self.0.path()).stdin(Stdio::null());
         command.env("HOME", self.0.path()).env_remove("XDG_CONFIG_HOME");
         command

@@ -38,10 +38,9 @@ impl<S: Settings> Presets<S> {
         if menu.clicked() {
             self.rescan();
         }
-        let factory = self.factory.iter().map(|preset| (preset.name.clone(), Ok(preset.settings)));
-        let mut entries = factory.chain(self.own.iter().cloned());
-        let names: Vec<_> = entries.clone().map(|(name, _)| name).collect();
-        match choose(&menu, &names, self.factory.len()).and_then(|index| entries.nth(index)) {
+        let factory = self.factory.iter().map(|preset| preset.name.as_str());
+        let names: Vec<_> = factory.chain(self.own.iter().map(|(name, _)| name.as_str())).collect();
+        match choose(&menu, &names, self.factory.len()).map(|index| self.entry(index)) {
             Some((name, Ok(settings))) => {
                 controls.set_all(&self.with_kept_controls(settings, controls));
                 self.last_chosen = Some(name);
@@ -58,6 +57,14 @@ impl<S: Settings> Presets<S> {
             }
             Some(Err(message)) => controls.notify(message),
             None => {}
+        }
+    }
+
+    /// By its place in the menu.
+    fn entry(&self, index: usize) -> (String, Result<S, String>) {
+        match self.factory.get(index) {
+            Some(preset) => (preset.name.clone(), Ok(preset.settings)),
+            None => self.own[index - self.factory.len()].clone(),
         }
     }
 
@@ -88,10 +95,10 @@ impl<S: Settings> Presets<S> {
 }
 
 /// Lists `names` under the menu's button while it is open, and returns the index of the one that is clicked.
-fn choose(menu: &Response, names: &[String], first_own: usize) -> Option<usize> {
+fn choose(menu: &Response, names: &[&str], first_own: usize) -> Option<usize> {
     let mut chosen = None;
     let list = |ui: &mut Ui| {
-        for (index, name) in names.iter().enumerate() {
+        for (index, &name) in names.iter().enumerate() {
             if index == 0 || index == first_own {
                 ui.label(RichText::new(if index == 0 { "Factory" } else { "Your own" }).small().color(theme::DIM));
             }

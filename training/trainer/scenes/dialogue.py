@@ -12,20 +12,19 @@ class Dialogue:
     def __init__(self, library: Library, rng: Generator, length: int) -> None:
         self.rng, self.sources = rng, (sources := Sources(library, rng, length))
         self.singers = Pool(sources.singing, rng, size=40)
+        # Of each kind among any sounds, and in an ambience.
         odds = {
-            sources.events: 0.43,
-            sources.recorded_steady_noise: 0.16,
-            sources.coloured_noise: 0.05,
-            self.gusts: 0.07,
-            sources.babble: 0.12,
-            sources.clatter: 0.11,
-            sources.hum: 0.02,
-            sources.music: 0.04,
+            sources.events: (0.43, 0),
+            sources.recorded_steady_noise: (0.16, 0.45),
+            sources.coloured_noise: (0.05, 0.2),
+            self.gusts: (0.07, 0.05),
+            sources.babble: (0.12, 0.27),
+            sources.clatter: (0.11, 0),
+            sources.hum: (0.02, 0.03),
+            sources.music: (0.04, 0),
         }
-        self.noises = [Pool(make, rng, uses=4, size=int(400 * share)) for make, share in odds.items()]
-        self.odds = list(odds.values())
-        # The same pools, for a place whose sound hardly changes.
-        self.ambience_odds = [0, 0.45, 0.2, 0.05, 0.27, 0, 0.03, 0]
+        self.noises = [Pool(make, rng, uses=4, size=int(400 * share)) for make, (share, _) in odds.items()]
+        self.odds, self.ambience_odds = (list(column) for column in zip(*odds.values(), strict=True))
 
     def gusts(self) -> Audio:
         sources = self.sources

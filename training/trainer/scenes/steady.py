@@ -26,7 +26,6 @@ class Steady:
         self.noises = [Pool(make, rng, uses=4, size=int(100 * share)) for make, share in odds.items()]
         self.odds = list(odds.values())
         self.hiss = sources.audio(sources.white())
-        self.is_music = False
 
     def noise(self) -> Audio:
         return self.noises[self.rng.choice(len(self.noises), p=self.odds)].draw()
@@ -75,9 +74,9 @@ class Steady:
             return at_level(music + gain(rng.uniform(-12, 2)) * self.drones.draw() * swell)
         return music
 
-    def programme(self, start_seconds: float) -> Audio:
+    def programme(self, is_music: bool, start_seconds: float) -> Audio:
         others = [self.sources.talkers, self.singers, self.events]
-        sound = self.piece() if self.is_music else others[self.rng.choice(3, p=[0.77, 0.13, 0.1])].draw()
+        sound = self.piece() if is_music else others[self.rng.choice(3, p=[0.77, 0.13, 0.1])].draw()
         sound = np.pad(sound, [(0, 0), (int(start_seconds * RATE_HZ), 0)])[:, : sound.shape[1]]
         if self.sources.chance(0.25):
             sound = sound * (1 - self.rise(self.rng.uniform(8, 16), self.sources.log_uniform(0.03, 3)))
@@ -88,7 +87,7 @@ class Steady:
     def __call__(self) -> tuple[Audio, Audio]:
         rng, sources, chance = self.rng, self.sources, self.sources.chance
         pool = self.noises[rng.choice(len(self.noises), p=self.odds)]
-        is_hiss, self.is_music = chance(0.18), chance(0.66)
+        is_hiss, is_music = chance(0.18), chance(0.66)
         noise = np.roll(self.hiss, rng.integers(sources.length)) if is_hiss else pool.draw()
         tones = noise * (pool is self.noises[2] and not is_hiss)
         if chance(0.25):
@@ -98,42 +97,45 @@ class Steady:
         if chance(0.2) and not tones.any():
             noise = noise * sources.wander(rng.uniform(0.5, 2), rng.uniform(1, 4))
         snr_db, start_seconds = rng.triangular(-2, 14, 42), rng.uniform(0.1, 1 if chance(0.5) else 4.5) * chance(0.45)
-        if self.is_music and tones.any() and start_seconds < 1:
+        if is_music and tones.any() and start_seconds < 1:
             snr_db += 10  # any louder, and it may as well be a note
         change_seconds, kind = rng.uniform(1.5, 9), rng.random()
         if kind < 0.22:
-            programme, snr_db = self.programme(start_seconds), rng.choice([rng.uniform(45, 80), 130])
+            programme, snr_db = self.programme(is_music, start_seconds), rng.choice([rng.uniform(45, 80), 130])
         elif kind < 0.33:
             programme, snr_db = self.held_sound(rng.uniform(0.5, 4)), rng.uniform(22, 65)
         elif kind < 0.37:
             # Held from the first sample, but with no floor of noise, which hum always has.
-            over_it = self.programme(0) * gain(rng.uniform(-10, 5)) * chance(0.4)
+            over_it = self.programme(is_music, 0) * gain(rng.uniform(-10, 5)) * chance(0.4)
             programme, snr_db = (self.flutes() if chance(0.5) else self.drones.draw()) + over_it, rng.uniform(75, 130)
         elif kind < 0.40:
             programme, snr_db = 0 * noise, rng.uniform(10, 35)
         elif kind < 0.52:
             # Applause or rain stops, and the music begins.
-            programme, snr_db = self.programme(change_seconds), rng.uniform(-3, 15)
+            programme, snr_db = self.programme(is_music, change_seconds), rng.uniform(-3, 15)
             noise = noise * (
                 1 - self.rise(change_seconds - rng.uniform(0, 0.5) * chance(0.5), sources.log_uniform(0.003, 0.7))
             )
         elif kind < 0.56:
             # A machine is switched on, or the tape begins.
-            programme, snr_db = self.programme(start_seconds + change_seconds * chance(0.4)), rng.uniform(10, 30)
+            programme, snr_db = (
+                self.programme(is_music, start_seconds + change_seconds * chance(0.4)),
+                rng.uniform(10, 30),
+            )
             noise = noise * self.rise(change_seconds, 0.05) + gain(rng.uniform(-45, -10)) * self.noises[1].draw()
             tones *= 0
         elif kind < 0.63:
             # A long lead of a machine alone, which must not be taken for a held note.
-            programme, snr_db = self.programme(rng.uniform(2, 8)), rng.uniform(8, 30)
+            programme, snr_db = self.programme(is_music, rng.uniform(2, 8)), rng.uniform(8, 30)
             tones = sources.buzz(sources.log_uniform(30, 250), 0) if chance(0.6) else self.noises[2].draw()
             noise = tones + gain(rng.uniform(-45, -15)) * self.hiss
         elif kind < 0.76:
-            programme = self.programme(start_seconds)
+            programme = self.programme(is_music, start_seconds)
             noise = noise * (
                 1 + (gain(rng.uniform(-11, 14)) - 1) * self.rise(change_seconds, sources.log_uniform(0.001, 2))
             )
         else:
-            programme, snr_db = self.programme(start_seconds * chance(0.5)), min(snr_db, rng.uniform(10, 40))
+            programme, snr_db = self.programme(is_music, start_seconds * chance(0.5)), min(snr_db, rng.uniform(10, 40))
         level = gain(rng.normal(-26, 4))
         pair = np.concatenate([level * programme, level * gain(-snr_db) * noise])
         if chance(0.06):

@@ -1,5 +1,8 @@
-use std::array::from_fn;
 use std::ops::Range;
+
+use basilar_simd::vectorised;
+
+use crate::signal::vector::sum;
 
 /// The bands in a group, which all have one width.
 pub(super) const GROUP_BANDS: usize = 8;
@@ -66,17 +69,35 @@ impl Bands {
     }
 
     /// The mean of each band. `values` must cover all [`bins`](Self::bins).
-    #[inline(always)]
-    pub(crate) fn pool(&self, mut values: &[f32], means: &mut PerBand) {
-        for (&width, means) in self.group_widths.iter().zip(means.as_chunks_mut::<GROUP_BANDS>().0) {
-            let (group, rest) = values.split_at(width * GROUP_BANDS);
-            if width == 1 {
-                means.copy_from_slice(group);
-            } else {
-                let add_bin = |sums: [f32; GROUP_BANDS], bin| from_fn(|band| sums[band] + group[band * width + bin]);
-                *means = (0..width).fold([0.0; GROUP_BANDS], add_bin).map(|sum| sum * (1.0 / width as f32));
+    pub(crate) fn pool(&self, values: &[f32], means: &mut PerBand) {
+        pool(&self.group_widths, values, means);
+    }
+}
+
+#[vectorised]
+fn pool(group_widths: &[usize], mut values: &[f32], means: &mut PerBand) {
+    for (&width, means) in group_widths.iter().zip(means.as_chunks_mut::<GROUP_BANDS>().0) {
+        let (group, rest) = values.split_at(width * GROUP_BANDS);
+        // With a constant width, the bands are added up side by side.
+        match width {
+            1 => means.copy_from_slice(group),
+            2 => pool_narrow::<2>(group, means),
+            3 => pool_narrow::<3>(group, means),
+            4 => pool_narrow::<4>(group, means),
+            6 => pool_narrow::<6>(group, means),
+            _ => {
+                for (mean, band) in means.iter_mut().zip(group.chunks_exact(width)) {
+                    *mean = sum(band) * (1.0 / width as f32);
+                }
             }
-            values = rest;
         }
+        values = rest;
+    }
+}
+
+#[inline(always)]
+fn pool_narrow<const WIDTH: usize>(group: &[f32], means: &mut [f32; GROUP_BANDS]) {
+    for (mean, band) in means.iter_mut().zip(group.as_chunks::<WIDTH>().0) {
+        *mean = band.iter().sum::<f32>() * (1.0 / WIDTH as f32);
     }
 }

@@ -67,6 +67,8 @@ const LOW_RATE_HZ: f32 = 4000.0;
 const LONG_FRAME_SECONDS: f32 = 0.192;
 /// Blocks are worked through in chunks that end at multiples of this, counted from the start of the stream.
 const CHUNK_LEN: usize = 1024;
+/// The most that a chunk has at the low rate, which is half the full rate or less.
+const LOW_CHUNK_LEN: usize = CHUNK_LEN / 2;
 
 /// The virtual bass, for mono or stereo.
 pub struct VirtualBass {
@@ -88,8 +90,8 @@ struct Channel {
     up: Upsampler,
     delay: Delay,
     input: [f32; CHUNK_LEN],
-    low: [f32; CHUNK_LEN],
-    low_added: [f32; CHUNK_LEN],
+    low: [f32; LOW_CHUNK_LEN],
+    low_added: [f32; LOW_CHUNK_LEN],
 }
 
 impl Effect for VirtualBass {
@@ -121,8 +123,8 @@ impl Effect for VirtualBass {
             up: Upsampler::new(factor),
             delay: Delay::new(delay_len),
             input: [0.0; CHUNK_LEN],
-            low: [0.0; CHUNK_LEN],
-            low_added: [0.0; CHUNK_LEN],
+            low: [0.0; LOW_CHUNK_LEN],
+            low_added: [0.0; LOW_CHUNK_LEN],
         };
         let output = Output::new(format, latency, settings);
         let latency_samples = delay_len + output.latency_samples();

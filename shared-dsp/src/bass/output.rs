@@ -17,7 +17,6 @@ const TREBLE_DAMPINGS: [f32; 1] = [2.0];
 pub(super) struct Output {
     /// The gains of the input, of what is added, and of the input as far as the guard may fall back on it.
     ramps: [Ramp; 3],
-    gains: [[f32; CHUNK_LEN]; 3],
     low_cut: HighPass<2>,
     preview: HighPass<1>,
     treble: HighPass<1>,
@@ -31,7 +30,6 @@ impl Output {
         let half_lookahead_len = if latency == Latency::Studio { format.samples_in(HALF_LOOKAHEAD_SECONDS) } else { 0 };
         let mut output = Self {
             ramps: [Ramp::new(format, 0.0); 3],
-            gains: [[0.0; CHUNK_LEN]; 3],
             low_cut: HighPass::new(format, LOW_CUT_DAMPINGS),
             preview: HighPass::new(format, SPEAKER_DAMPINGS),
             treble: HighPass::new(format, TREBLE_DAMPINGS),
@@ -63,21 +61,22 @@ impl Output {
 
     /// Turns a chunk of what is added into the output, in place. `input` is used up.
     pub(super) fn process(&mut self, input: &mut [&mut [f32]], added: &mut [&mut [f32]]) {
-        for (ramp, gains) in self.ramps.iter_mut().zip(&mut self.gains) {
-            ramp.fill(&mut gains[..input[0].len()]);
-        }
-        for (input, added) in input.iter_mut().zip(&mut *added) {
-            blend(&self.gains, input, added);
+        let (mut start, len) = (0, input[0].len());
+        while start < len {
+            let end = if self.ramps.iter().all(|ramp| ramp.settled().is_some()) { len } else { start + 1 };
+            let gains = self.ramps.each_mut().map(Ramp::advance);
+            for (input, added) in input.iter_mut().zip(&mut *added) {
+                blend(gains, &mut input[start..end], &mut added[start..end]);
+            }
+            start = end;
         }
         // The low cut comes after the sum, so that it turns an added harmonic and the instrument's own alike.
         self.low_cut.process(added);
         self.preview.process(added);
 
-        let mut spared: PerChannel<_> =
-            self.spared.iter_mut().zip(&*input).map(|(all, input)| &mut all[..input.len()]).collect();
+        let mut spared: PerChannel<_> = self.spared[..input.len()].iter_mut().map(|all| &mut all[..len]).collect();
         for ((spared, result), input) in spared.iter_mut().zip(&*added).zip(&*input) {
-            spared.copy_from_slice(result);
-            add_scaled(input, -1.0, spared);
+            subtract(result, input, spared);
         }
         self.treble.process(&mut spared);
         let mut channels = PerChannel::new();
@@ -105,9 +104,14 @@ impl Output {
 }
 
 #[vectorised]
-fn blend(gains: &[[f32; CHUNK_LEN]; 3], input: &mut [f32], added: &mut [f32]) {
-    for ((input, added), n) in input.iter_mut().zip(added).zip(0..CHUNK_LEN) {
-        *added = *input * gains[0][n] + *added * gains[1][n];
-        *input *= gains[2][n];
+fn blend([input_gain, added_gain, unfiltered_gain]: [f32; 3], input: &mut [f32], added: &mut [f32]) {
+    for (input, added) in input.iter_mut().zip(added) {
+        *added = *input * input_gain + *added * added_gain;
+        *input *= unfiltered_gain;
     }
+}
+
+#[vectorised]
+fn subtract(whole: &[f32], part: &[f32], rest: &mut [f32]) {
+    rest.iter_mut().zip(whole.iter().zip(part)).for_each(|(rest, (whole, part))| *rest = whole - part);
 }

@@ -86,10 +86,14 @@ impl Partial {
         self.phasors.iter().map(Complex32::norm_sqr).fold(0.0, f32::max).sqrt()
     }
 
-    /// Its spectrum in one channel, `index` bins from the first.
+    /// Adds its spectrum in one channel, times `sign`, to `spectrum`.
     #[inline(always)]
-    fn at(&self, channel: usize, index: usize) -> Complex32 {
-        self.phasors[channel] * self.lobe[index] + self.phasors[channel].conj() * self.mirror[index]
+    fn add_to(&self, channel: usize, sign: f32, spectrum: &mut [Complex32]) {
+        let (phasor, lobe, mirror) = (self.phasors[channel] * sign, self.lobe, self.mirror);
+        for (index, bin) in spectrum[self.first_bin()..][..LOBE_BINS].iter_mut().enumerate() {
+            bin.re += phasor.re * (lobe[index] + mirror[index]);
+            bin.im += phasor.im * (lobe[index] - mirror[index]);
+        }
     }
 
     /// Fits this partial afresh to what the others leave, and takes it out of `residual`.
@@ -100,9 +104,7 @@ impl Partial {
         for (channel, residual) in residual.iter_mut().enumerate() {
             bins[channel] = [peak_bin - 1, peak_bin, peak_bin + 1]
                 .map(|bin| residual[bin] + self.phasors[channel] * self.lobe[bin - first_bin]);
-            for (index, bin) in residual[first_bin..][..LOBE_BINS].iter_mut().enumerate() {
-                *bin += self.at(channel, index);
-            }
+            self.add_to(channel, 1.0, residual);
         }
         let magnitudes = [0, 1, 2].map(|n| bins.iter().map(|bins| bins[n].norm_sqr()).sum::<f32>().sqrt());
         let main = MainLobe::new(peak_bin, peak_bin as f32 + peak_offset(magnitudes));
@@ -116,9 +118,7 @@ impl Partial {
             self.mirror[index] = hann_response(bin + main.position, -sine);
         }
         for (channel, residual) in residual.iter_mut().enumerate() {
-            for (index, bin) in residual[first_bin..][..LOBE_BINS].iter_mut().enumerate() {
-                *bin -= self.at(channel, index);
-            }
+            self.add_to(channel, -1.0, residual);
         }
     }
 }

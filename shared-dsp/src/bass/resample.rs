@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use basilar_simd::vectorised;
 
 use super::CHUNK_LEN;
-use crate::signal::{LANES, Lanes};
+use crate::signal::{LANES, Lanes, one_by_one};
 
 /// The lengths of the two filters, in low-rate samples. The way up is the longer, since its images would be heard.
 const DOWN_SPAN: usize = 8;
@@ -36,7 +36,7 @@ pub(super) struct Downsampler {
     /// The input from the start of the next sum.
     pending: Vec<f32>,
     pending_len: usize,
-    lane_sums: Vec<[f32; 4]>,
+    lane_sums: Vec<Lanes>,
 }
 
 impl Downsampler {
@@ -48,7 +48,7 @@ impl Downsampler {
             taps: padded.as_chunks().0.iter().copied().map(Lanes).collect(),
             pending: vec![0.0; padded.len() + CHUNK_LEN],
             pending_len: padded.len() - factor,
-            lane_sums: vec![[0.0; 4]; CHUNK_LEN.div_ceil(factor)],
+            lane_sums: vec![Lanes::ZERO; CHUNK_LEN.div_ceil(factor)],
         }
     }
 
@@ -71,16 +71,13 @@ impl Downsampler {
 
 /// The lanes are added up in a pass of their own: within the first, that keeps the compiler from using whole vectors.
 #[vectorised]
-fn filter_down(input: &[f32], taps: &[Lanes], factor: usize, lane_sums: &mut [[f32; 4]], low: &mut [f32]) {
-    for (index, lane_sums) in lane_sums[..low.len()].iter_mut().enumerate() {
-        let mut sums = [0.0; LANES];
-        for (taps, samples) in taps.iter().zip(input[index * factor..].as_chunks::<LANES>().0) {
-            sums = std::array::from_fn(|lane| sums[lane] + taps.0[lane] * samples[lane]);
-        }
-        *lane_sums = std::array::from_fn(|lane| (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]));
+fn filter_down(input: &[f32], taps: &[Lanes], factor: usize, lane_sums: &mut [Lanes], low: &mut [f32]) {
+    for (index, sums) in one_by_one(lane_sums[..low.len()].iter_mut().enumerate()) {
+        let samples = input[index * factor..][..taps.len() * LANES].as_chunks().0;
+        *sums = taps.iter().zip(samples).fold(Lanes::ZERO, |sums, (&taps, &samples)| sums + taps * Lanes(samples));
     }
-    for (low, quarter) in low.iter_mut().zip(lane_sums) {
-        *low = (quarter[0] + quarter[2]) + (quarter[1] + quarter[3]);
+    for (low, sums) in one_by_one(low.iter_mut().zip(lane_sums)) {
+        *low = sums.sum();
     }
 }
 

@@ -94,10 +94,12 @@ impl Default for Settings {
     }
 }
 
+pub(super) const HIGHEST_CUTOFF_HZ: f32 = 300.0;
+
 static CONTROLS: LazyLock<Vec<Control<Settings>>> = LazyLock::new(|| {
     type S = Settings;
     vec![
-        Control::number("cutoff", "Speaker Cutoff", Unit::Hz, 40.0..=300.0, |s: &mut S| &mut s.cutoff_hz)
+        Control::number("cutoff", "Speaker Cutoff", Unit::Hz, 40.0..=HIGHEST_CUTOFF_HZ, |s: &mut S| &mut s.cutoff_hz)
             .with_help("The lowest frequency that the speaker plays: notes below it get harmonics."),
         Control::number("amount", "Amount", Unit::Db, -18.0..=18.0, |s: &mut S| &mut s.amount_db)
             .with_help("The level of the added harmonics.")

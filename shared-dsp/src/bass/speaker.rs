@@ -1,11 +1,12 @@
 //! The two high-passes at the cutoff: the low cut that spares the speaker, and the model of the speaker itself.
 
 use std::f32::consts::SQRT_2;
+use std::ops::Range;
 
 use basilar_simd::vectorised;
 
-use super::{MAX_CHANNELS, Settings};
-use crate::signal::{Coefficients, Cutoff, LANES, Lanes, Svf, flush};
+use super::{CHUNK_LEN, MAX_CHANNELS, Settings};
+use crate::signal::{Coefficients, Cutoff, LANES, Lanes, Svf, flush, one_by_one};
 use crate::{Format, Ramp};
 
 /// Butterworth, 24 dB an octave.
@@ -53,13 +54,16 @@ pub(super) struct HighPass<const SECTIONS: usize> {
     matrix: [Lanes; LANES],
     groups: [Group; MAX_CHANNELS],
     group_fill: usize,
+    results: Vec<[Lanes; MAX_CHANNELS]>,
 }
 
 impl<const SECTIONS: usize> HighPass<SECTIONS> {
     /// One that is absent.
     pub(super) fn new(format: Format, dampings: [f32; SECTIONS]) -> Self {
         let (cutoff, floor) = (Cutoff::new(format, 0.0), Ramp::new(format, 1.0));
-        Self { dampings, cutoff, floor, matrix: Default::default(), groups: Default::default(), group_fill: 0 }
+        let (matrix, groups) = Default::default();
+        let results = vec![Default::default(); CHUNK_LEN / GROUP_LEN];
+        Self { dampings, cutoff, floor, matrix, groups, group_fill: 0, results }
     }
 
     pub(super) fn glide_to(&mut self, cutoff_hz: f32, floor: f32) {
@@ -91,11 +95,21 @@ impl<const SECTIONS: usize> HighPass<SECTIONS> {
             start += 1;
         }
         if !self.is_absent() {
-            for (channel, group) in channels.iter_mut().zip(&mut self.groups) {
-                filter_groups(&self.matrix, group, self.group_fill, &mut channel[start..]);
-            }
-            self.group_fill = (self.group_fill + channels[0].len() - start) % GROUP_LEN;
+            let len = channels[0].len();
+            let whole_start = len.min(start + (GROUP_LEN - self.group_fill) % GROUP_LEN);
+            let whole_end = len - (len - whole_start) % GROUP_LEN;
+            self.filter_part(channels, start..whole_start);
+            filter_groups(&self.matrix, &mut self.groups, channels, whole_start..whole_end, &mut self.results);
+            self.filter_part(channels, whole_end..len);
         }
+    }
+
+    /// Filters samples that lie within one group.
+    fn filter_part(&mut self, channels: &mut [&mut [f32]], span: Range<usize>) {
+        for (channel, group) in channels.iter_mut().zip(&mut self.groups).filter(|_| !span.is_empty()) {
+            filter_part(&self.matrix, group, self.group_fill, &mut channel[span.clone()]);
+        }
+        self.group_fill = (self.group_fill + span.len()) % GROUP_LEN;
     }
 
     pub(super) fn flush(&mut self) {
@@ -149,24 +163,39 @@ impl<const SECTIONS: usize> Shelf<SECTIONS> {
     }
 }
 
+/// Each group waits for the states of the one before, so the two channels take turns. Mono is both of them.
 #[vectorised]
-fn filter_groups(matrix: &[Lanes; LANES], group: &mut Group, mut fill: usize, mut samples: &mut [f32]) {
-    while !samples.is_empty() {
-        if fill == 0 && samples.len() >= GROUP_LEN {
-            let (runs, rest) = samples.as_chunks_mut::<GROUP_LEN>();
-            for run in runs {
-                *group = Lanes::ZERO.plus_rows(matrix, run).plus_rows(&matrix[GROUP_LEN..], &group[GROUP_LEN..]).0;
-                run.copy_from_slice(&group[..GROUP_LEN]);
-            }
-            samples = rest;
+fn filter_groups(
+    matrix: &[Lanes; LANES],
+    groups: &mut [Group; MAX_CHANNELS],
+    channels: &mut [&mut [f32]],
+    span: Range<usize>,
+    results: &mut [[Lanes; MAX_CHANNELS]],
+) {
+    let (matrix, mut last) = (*matrix, &groups.map(Lanes));
+    let [left, right] = [0, channels.len() - 1].map(|side| channels[side][span.clone()].as_chunks::<GROUP_LEN>().0);
+    for ((left, right), result) in one_by_one(left.iter().zip(right).zip(&mut *results)) {
+        for (side, run) in [left, right].into_iter().enumerate() {
+            let of_samples = Lanes::ZERO.plus_rows(&matrix, run);
+            result[side] = of_samples.plus_rows(&matrix[GROUP_LEN..], &last[side].0[GROUP_LEN..]);
         }
-        let (part, rest) = samples.split_at_mut(samples.len().min(GROUP_LEN - fill));
-        group[fill..][..part.len()].copy_from_slice(part);
-        let result = Lanes::ZERO.plus_rows(matrix, group).0;
-        part.copy_from_slice(&result[fill..][..part.len()]);
-        if fill + part.len() == GROUP_LEN {
-            *group = result;
+        last = result;
+    }
+    *groups = last.map(|group| group.0);
+    for (side, channel) in channels.iter_mut().enumerate().take(MAX_CHANNELS) {
+        for (run, result) in one_by_one(channel[span.clone()].as_chunks_mut::<GROUP_LEN>().0.iter_mut().zip(&*results))
+        {
+            run.copy_from_slice(&result[side].0[..GROUP_LEN]);
         }
-        (fill, samples) = (0, rest);
+    }
+}
+
+#[vectorised]
+fn filter_part(matrix: &[Lanes; LANES], group: &mut Group, fill: usize, part: &mut [f32]) {
+    group[fill..][..part.len()].copy_from_slice(part);
+    let result = Lanes::ZERO.plus_rows(matrix, group).0;
+    part.copy_from_slice(&result[fill..][..part.len()]);
+    if fill + part.len() == GROUP_LEN {
+        *group = result;
     }
 }

@@ -18,7 +18,7 @@ pub(crate) use curves::{fade, smoothstep};
 pub(crate) use decorrelator::Decorrelator;
 pub(crate) use lanes::{LANES, Lanes, Phasors, SplitComplex, field_by_field, in_whole_vectors, one_by_one};
 pub use one_pole::one_pole_step;
-pub(crate) use one_pole::{flush, one_pole_step_at, smooth};
+pub(crate) use one_pole::{flush, flush_poles, one_pole_step_at, smooth};
 pub use ramp::Ramp;
 pub(crate) use svf::{Coefficients, Cutoff, Svf};
 pub(crate) use tap::Tap;

@@ -26,3 +26,10 @@ pub(crate) fn smooth<const POLES: usize>(poles: &mut [f32; POLES], sample: f32, 
 pub(crate) fn flush(state: &mut f32) {
     *state = if state.abs() < 1e-15 { 0.0 } else { *state };
 }
+
+/// [`flush`] for the poles of [`smooth`]. Left alone, the compiler keeps them in one vector for the sake of this, and
+/// the first pole's next sample must then wait for the last pole.
+#[inline(always)]
+pub(crate) fn flush_poles<const POLES: usize>(poles: &mut [f32; POLES]) {
+    std::hint::black_box(poles).iter_mut().for_each(flush);
+}

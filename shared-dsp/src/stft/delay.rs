@@ -1,3 +1,5 @@
+use basilar_simd::vectorised;
+
 /// A fixed delay of one channel, to keep a dry path in time with a processed one.
 #[derive(Clone, Debug)]
 pub struct Delay {
@@ -16,7 +18,7 @@ impl Delay {
         while !block.is_empty() && !self.ring.is_empty() {
             let len = block.len().min(self.ring.len() - self.oldest);
             let (now, later) = block.split_at_mut(len);
-            now.swap_with_slice(&mut self.ring[self.oldest..][..len]);
+            swap(now, &mut self.ring[self.oldest..]);
             self.oldest = (self.oldest + len) % self.ring.len();
             block = later;
         }
@@ -26,4 +28,9 @@ impl Delay {
     pub fn reset(&mut self) {
         self.ring.fill(0.0);
     }
+}
+
+#[vectorised]
+fn swap(block: &mut [f32], ring: &mut [f32]) {
+    block.iter_mut().zip(ring).for_each(|(new, old)| std::mem::swap(new, old));
 }

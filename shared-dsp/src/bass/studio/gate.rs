@@ -4,7 +4,7 @@ use basilar_simd::vectorised;
 
 use crate::bass::MAX_CHANNELS;
 use crate::bass::envelope::Envelope;
-use crate::signal::{flush, one_pole_step_at, smooth};
+use crate::signal::{flush, flush_poles, one_pole_step_at, smooth};
 
 /// A tick is 2 ms. This span holds a peak of the lowest note, and most of a beat between two.
 const NEAR_TICKS: usize = 20;
@@ -47,7 +47,7 @@ impl Gate {
             if self.envelope.push(peak) {
                 self.target = self.opening();
                 bass.as_flattened_mut().iter_mut().for_each(flush);
-                smoothed.iter_mut().for_each(flush);
+                flush_poles(&mut smoothed);
             }
             let gain = smooth(&mut smoothed, self.target, gain_step);
             added.iter_mut().for_each(|added| added[n] *= gain);

@@ -7,6 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use arrayvec::ArrayVec;
 use basilar_fft::{Fft, FftDirection};
 use basilar_simd::vectorised;
 
@@ -14,6 +15,7 @@ use crate::bass::HARMONICS;
 use crate::bass::math::unit;
 use crate::bass::partials::{Analysis, LOBE_BINS};
 use crate::bass::voice::Voice;
+use crate::signal::{in_whole_vectors, one_by_one};
 use crate::stft::Complex32;
 
 /// The bins around a fundamental or harmonic that are worked on.
@@ -55,16 +57,23 @@ impl Generator {
         multiply_phase(&note, &mut self.harmonics);
         self.to_frequency.process_with_scratch(self.harmonics.as_flattened_mut(), &mut self.scratch);
 
-        let spectrum = &analysis.spectra[channel];
-        for (index, lobe) in self.harmonics.iter().enumerate() {
-            let centre = (index + 2) * analysis.partials[voice.partial].peak_bin;
+        // A step at a time for all the harmonics, so that the processor works on them side by side.
+        let (spectrum, peak_bin) = (&analysis.spectra[channel], analysis.partials[voice.partial].peak_bin);
+        let mut lobes = ArrayVec::<_, HARMONICS>::new();
+        for (order, lobe) in (2..).zip(&self.harmonics) {
+            let centre = order * peak_bin;
             let bins = centre.saturating_sub(SPAN / 2)..(centre + SPAN / 2).min(spectrum.len());
-            if bins.is_empty() {
-                break;
+            if !bins.is_empty() {
+                lobes.push((&lobe[bins.start + SPAN / 2 - centre..], bins));
             }
-            let lobe = &lobe[bins.start + SPAN / 2 - centre..];
-            let existing = correlate(&spectrum[bins.clone()], lobe) / (energy + 1e-30);
-            add_scaled(lobe, voice.matched_gain(channel, index, existing), &mut added[bins]);
+        }
+        let mut gains: ArrayVec<_, HARMONICS> =
+            lobes.iter().map(|(lobe, bins)| correlate(&spectrum[bins.clone()], lobe) / (energy + 1e-30)).collect();
+        for (index, gain) in gains.iter_mut().enumerate() {
+            *gain = voice.matched_gain(channel, index, *gain);
+        }
+        for ((lobe, bins), gain) in lobes.into_iter().zip(gains) {
+            add_scaled(lobe, gain, &mut added[bins]);
         }
     }
 }
@@ -110,9 +119,17 @@ fn multiply_phase(note: &[Complex32; SPAN], harmonics: &mut [[Complex32; SPAN]; 
     }
 }
 
-/// The sum of `spectrum` times the conjugate of `lobe`.
+/// The sum of `spectrum` times the conjugate of `lobe`, in four parts so that no addition waits for the last.
+#[vectorised]
 fn correlate(spectrum: &[Complex32], lobe: &[Complex32]) -> Complex32 {
-    spectrum.iter().zip(lobe).map(|(bin, own)| bin * own.conj()).sum()
+    let ((fours, rest), (own_fours, own_rest)) = (spectrum.as_chunks::<4>(), lobe[..spectrum.len()].as_chunks::<4>());
+    let mut sums = [Complex32::ZERO; 4];
+    for (bins, own) in one_by_one(fours.iter().zip(own_fours)) {
+        for part in 0..4 {
+            sums[part] += bins[part] * own[part].conj();
+        }
+    }
+    rest.iter().zip(own_rest).map(|(bin, own)| bin * own.conj()).chain(in_whole_vectors(sums)).sum()
 }
 
 #[vectorised]

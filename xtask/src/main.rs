@@ -37,11 +37,11 @@ fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bundle(args) => bundle::run(args),
         Task::Demo(args) => demo::run(args),
-        Task::Evaluate(args) => measure::run("evaluate", args),
+        Task::Evaluate(args) => measure::evaluate(args),
         Task::Install(bundles) => install::install(bundles),
         Task::Uninstall => install::uninstall(),
         Task::Package(bundles) => package::run(bundles),
-        Task::Bench(args) => measure::run("bench", args),
+        Task::Bench(args) => measure::bench(args),
         Task::Screenshots(args) => screenshots::run(args),
     }
 }

@@ -16,9 +16,18 @@ pub(crate) struct Args {
     arguments: Vec<OsString>,
 }
 
-pub(crate) fn run(task: &str, args: Args) -> Result<()> {
-    // The bench races the command that it finds beside itself.
-    let folder = workspace::build(&["basilar-measure", "basilar"].map(str::to_owned), "release", None)?;
+pub(crate) fn evaluate(args: Args) -> Result<()> {
+    run("evaluate", args)
+}
+
+/// The bench races the command that it finds beside itself.
+pub(crate) fn bench(args: Args) -> Result<()> {
+    workspace::build_command()?;
+    run("bench", args)
+}
+
+fn run(task: &str, args: Args) -> Result<()> {
+    let folder = workspace::build(&["basilar-measure".to_owned()], "release", None)?;
     let program = folder.join(format!("basilar-measure{EXE_SUFFIX}"));
     let status = Command::new(&program).arg(task).args(args.arguments).status();
     process::exit(status.with_context(|| format!("cannot start {}", program.display()))?.code().unwrap_or(1))

@@ -142,7 +142,7 @@ impl<P: Product> Rig<P> {
         self.shared.parameters.settings()
     }
 
-    pub fn link(&self) -> &P::Link {
+    pub fn link(&self) -> &Arc<P::Link> {
         &self.shared.link
     }
 

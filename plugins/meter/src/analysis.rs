@@ -58,6 +58,11 @@ impl Analysis {
         self.backlog.load(Acquire) > 0
     }
 
+    /// For tests: keeps the analysis thread waiting, as a busy machine would, for as long as the result lives.
+    pub fn stall(&self) -> impl Sized + '_ {
+        lock(&self.run)
+    }
+
     /// Starts afresh. The readout empties at once, whether or not audio is flowing.
     pub(crate) fn reset(&self) {
         let mut readout = lock(&self.readout);

@@ -61,10 +61,13 @@ fn with_no_sidechain_it_says_how_to_connect_one() {
 #[test]
 fn audio_that_outruns_the_analysis_is_skipped_and_that_is_shown() {
     let mut user = User::<Meter>::new();
-    // One block, many times as long as the queue.
-    user.sends_a_view(vec![vec![0.0; 120 * RATE_HZ as usize]; 2]);
+    let analysis = user.link().clone();
+    let stall = analysis.stall();
+    user.sends_a_view(vec![vec![0.0; 5 * RATE_HZ as usize]; 2]);
+    drop(stall);
     wait_for_the_analysis(&mut user);
-    assert!(user.sees("The analysis fell behind"));
+    // The queue holds the first two seconds.
+    assert!(user.sees("The analysis fell behind and skipped 3.0 s"));
     user.click("Reset");
     assert!(!user.sees("fell behind"));
 }

@@ -117,7 +117,7 @@ SONG_LIVE = replace(
     framing=SONG_LIVE_FRAMING,
     shape=replace(SONG.shape, outputs=4),
     objective=lambda: LiveMask(SONG_LIVE_FRAMING, Framing(2304, 288, 288), 1, SONG_FRAMING, SONG_BANDS, SONG_LOSS),
-    updates=1860,
+    updates=4860,
     streams=12,
     runs=5,
     example_len=320 * 864,

@@ -91,11 +91,14 @@ impl Knock {
     }
 
     pub(super) fn add(&mut self, low: &[&[f32]], added: &mut [&mut [f32]]) {
-        for ((low, delayed), delay) in low.iter().zip(&mut self.chunk.delayed).zip(&mut self.delays) {
-            delayed[..low.len()].copy_from_slice(low);
-            delay.process(&mut delayed[..low.len()]);
-        }
         let len = low[0].len();
+        if len == 0 {
+            return;
+        }
+        for ((low, delayed), delay) in low.iter().zip(&mut self.chunk.delayed).zip(&mut self.delays) {
+            delayed[..len].copy_from_slice(low);
+            delay.process(&mut delayed[..len]);
+        }
         follow_kicks(self, len);
         (0..added.len()).for_each(|channel| multiply_phase(&mut self.chunk, channel, len));
         add_low_passed(self, added);
@@ -136,9 +139,7 @@ fn follow_kicks(knock: &mut Knock, len: usize) {
             parts.chain([&mut recent_power, &mut controls[0]]).for_each(flush);
         }
     }
-    if len > 0 {
-        knock.state = State { poles, power: recent_power, controls: Some(controls), ..knock.state };
-    }
+    knock.state = State { poles, power: recent_power, controls: Some(controls), ..knock.state };
 }
 
 /// Makes the harmonics from the lowest order on. Between two whole orders, they are cross-faded.
